@@ -1,0 +1,165 @@
+//! Runs second-order sections over several channels at once, one channel per vector lane.
+
+use af_linalg::Matrix;
+use af_linalg::kernels::vectorized;
+
+use crate::{Error, Result};
+
+const LANES: usize = 8;
+type Frame = [f64; LANES];
+type State = [Frame; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Section {
+    pub(crate) b: [f64; 3],
+    pub(crate) a: [f64; 2],
+}
+
+/// A cascade of second-order sections. The default passes everything.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Filter {
+    pub(crate) sections: Vec<Section>,
+}
+
+/// A [`Filter`] run forwards over a signal that arrives in chunks.
+#[derive(Clone, Debug)]
+pub struct CausalFilter {
+    filter: Filter,
+    channels: usize,
+    /// Per group of lanes, from the first sample on.
+    states: Vec<Vec<State>>,
+}
+
+impl Section {
+    #[inline(always)]
+    fn step(&self, state: &mut State, frame: &mut Frame) {
+        for lane in 0..LANES {
+            let x = frame[lane];
+            let y = self.b[0] * x + state[0][lane];
+            state[0][lane] = (self.b[1] * x + state[1][lane]) - self.a[0] * y;
+            state[1][lane] = self.b[2] * x - self.a[1] * y;
+            frame[lane] = y;
+        }
+    }
+}
+
+impl Filter {
+    /// This filter followed by another.
+    pub fn then(mut self, next: &Self) -> Self {
+        self.sections.extend_from_slice(&next.sections);
+        self
+    }
+
+    /// Filters each row forwards and backwards, so that no wave moves. The gain is squared.
+    ///
+    /// Each end is first continued by `padding` samples of its odd reflection.
+    pub fn zero_phase(&self, x: &mut Matrix, padding: usize) {
+        let length = x.cols();
+        if length == 0 {
+            return;
+        }
+        let padding = padding.min(length - 1);
+        let mut frames = vec![[0.0; LANES]; length + 2 * padding];
+        let (first, last) = (padding, padding + length - 1);
+        for group in (0..x.rows()).step_by(LANES) {
+            gather(x, group, &mut frames[first..=last]);
+            for (edge, direction) in [(first, -1), (last, 1)] {
+                for k in 1..=padding as isize {
+                    let inside = frames[edge.wrapping_add_signed(-direction * k)];
+                    frames[edge.wrapping_add_signed(direction * k)] =
+                        std::array::from_fn(|lane| 2.0 * frames[edge][lane] - inside[lane]);
+                }
+            }
+            self.run(&mut self.steady_state(frames[0]), &mut frames, false);
+            self.run(&mut self.steady_state(frames[last + padding]), &mut frames[first..], true);
+            scatter(&frames[first..=last], group, x);
+        }
+    }
+
+    /// Starts a forward run. It begins as if the first sample had always been there.
+    pub fn causal(&self, channels: usize) -> CausalFilter {
+        CausalFilter { filter: self.clone(), channels, states: Vec::new() }
+    }
+
+    fn steady_state(&self, mut level: Frame) -> Vec<State> {
+        let settle = |Section { b, a }: &Section| {
+            let gain = (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]);
+            let state = [level.map(|x| (gain - b[0]) * x), level.map(|x| (b[2] - a[1] * gain) * x)];
+            level = level.map(|x| gain * x);
+            state
+        };
+        self.sections.iter().map(settle).collect()
+    }
+
+    fn run(&self, states: &mut [State], frames: &mut [Frame], backwards: bool) {
+        // Two sections a pass overlap their latencies, and their states still fit in registers.
+        for (sections, states) in self.sections.chunks(2).zip(states.chunks_mut(2)) {
+            match (sections, states) {
+                (&[a, b], [s, t]) => [*s, *t] = pass([a, b], [*s, *t], frames, backwards),
+                (sections, states) => {
+                    [states[0]] = pass([sections[0]], [states[0]], frames, backwards)
+                }
+            }
+        }
+    }
+}
+
+fn pass<const N: usize>(
+    sections: [Section; N],
+    states: [State; N],
+    frames: &mut [Frame],
+    backwards: bool,
+) -> [State; N] {
+    vectorized(
+        #[inline(always)]
+        move || {
+            let (mut states, count) = (states, frames.len());
+            for t in 0..count {
+                let slot = &mut frames[if backwards { count - 1 - t } else { t }];
+                let mut frame = *slot;
+                for k in 0..N {
+                    sections[k].step(&mut states[k], &mut frame);
+                }
+                *slot = frame;
+            }
+            states
+        },
+    )
+}
+
+fn gather(x: &Matrix, group: usize, frames: &mut [Frame]) {
+    // Spare lanes repeat the last row.
+    let rows: [&[f64]; LANES] =
+        std::array::from_fn(|lane| &x.row((group + lane).min(x.rows() - 1))[..frames.len()]);
+    for (t, frame) in frames.iter_mut().enumerate() {
+        *frame = std::array::from_fn(|lane| rows[lane][t]);
+    }
+}
+
+fn scatter(frames: &[Frame], group: usize, x: &mut Matrix) {
+    for (lane, row) in x.iter_rows_mut().skip(group).take(LANES).enumerate() {
+        row.iter_mut().zip(frames).for_each(|(value, frame)| *value = frame[lane]);
+    }
+}
+
+impl CausalFilter {
+    /// Filters the next chunk in place. The result does not depend on where the chunks are cut.
+    pub fn process(&mut self, chunk: &mut Matrix) -> Result<()> {
+        if chunk.rows() != self.channels {
+            return Err(Error::Channels { expected: self.channels, actual: chunk.rows() });
+        }
+        if chunk.cols() == 0 {
+            return Ok(());
+        }
+        let mut frames = vec![[0.0; LANES]; chunk.cols()];
+        for (index, group) in (0..self.channels).step_by(LANES).enumerate() {
+            gather(chunk, group, &mut frames);
+            if index == self.states.len() {
+                self.states.push(self.filter.steady_state(frames[0]));
+            }
+            self.filter.run(&mut self.states[index], &mut frames, false);
+            scatter(&frames, group, chunk);
+        }
+        Ok(())
+    }
+}
