@@ -197,6 +197,13 @@ impl<'a> View<'a> {
         Ok(Self { data, rows, cols, stride: cols })
     }
 
+    /// Views every whole window of `width` values, `hop` apart, as a row. The rows may overlap,
+    /// which turns a multichannel convolution into one matrix product.
+    pub fn windows(data: &'a [f64], width: usize, hop: usize) -> Self {
+        let rows = data.len().checked_sub(width).map_or(0, |spare| spare / hop.max(1) + 1);
+        Self { data, rows, cols: width, stride: hop.max(1) }
+    }
+
     /// Views a slice as one row.
     pub fn from_row(data: &'a [f64]) -> Self {
         Self { data, rows: 1, cols: data.len(), stride: data.len() }
