@@ -6,7 +6,7 @@ mod recording;
 mod unit;
 
 pub use gaps::gaps;
-pub use lead::{STANDARD_LEADS, find_leads, standard_lead};
+pub use lead::{STANDARD_LEADS, find_leads, standard_lead, tidy_lead_names};
 pub use recording::Recording;
 pub use unit::Unit;
 

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use af_linalg::{Matrix, View};
 
-use crate::lead::tidy_names;
+use crate::lead::tidy_lead_names;
 use crate::{Error, Result, find_leads};
 
 /// An ECG: at least one lead of at least one sample, in millivolts, NaN where missing.
@@ -32,7 +32,7 @@ impl Recording {
         if names.len() != self.leads.len() {
             return Err(Error::LeadCount { leads: self.leads.len(), names: names.len() });
         }
-        self.leads = tidy_names(names);
+        self.leads = tidy_lead_names(names);
         Ok(self)
     }
 

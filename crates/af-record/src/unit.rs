@@ -1,3 +1,4 @@
+use std::fmt;
 use std::str::FromStr;
 
 use crate::Error;
@@ -25,6 +26,17 @@ impl Unit {
             Self::Microvolt => 1e-3,
             Self::Nanovolt => 1e-6,
         }
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Volt => "V",
+            Self::Millivolt => "mV",
+            Self::Microvolt => "uV",
+            Self::Nanovolt => "nV",
+        })
     }
 }
 

@@ -1,0 +1,49 @@
+//! What no real recording exceeds. `docs/formats.md` lists the same figures.
+
+use af_linalg::Matrix;
+
+use crate::{Error, Result};
+
+pub(crate) const CHANNELS: usize = 2048;
+pub(crate) const RATE_HZ: f64 = 1e6;
+/// In each lead: 198 days at 1000 Hz.
+pub(crate) const SAMPLES: u64 = 1 << 34;
+/// In one `Recording`: 16 GiB.
+const VALUES_IN_MEMORY: u64 = 1 << 31;
+/// Compression and gaps may make this many values of any file, and so many more of each byte.
+const FREE_VALUES: u64 = 1 << 25;
+const VALUES_PER_BYTE: u64 = 256;
+
+pub(crate) fn check_channels(count: usize) -> Result<()> {
+    if count > CHANNELS {
+        return Err(Error::limit(format!("{count} channels pass the limit of {CHANNELS}")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_samples(count: u64) -> Result<usize> {
+    (usize::try_from(count).ok().filter(|_| count <= SAMPLES))
+        .ok_or_else(|| Error::limit(format!("{count} samples a lead pass the limit of {SAMPLES}")))
+}
+
+/// Refuses a few bytes that stand for a vast recording.
+pub(crate) fn check_expansion(values: u64, bytes: u64) -> Result<()> {
+    if values > FREE_VALUES.saturating_add(bytes.saturating_mul(VALUES_PER_BYTE)) {
+        return Err(Error::limit(format!(
+            "{bytes} bytes claim to hold {values} samples, which passes the limit on expansion"
+        )));
+    }
+    Ok(())
+}
+
+/// Zeros, or an error where allocating them would abort the process.
+pub(crate) fn allocate(leads: usize, samples: usize) -> Result<Matrix> {
+    let values = leads.saturating_mul(samples);
+    let small = values < 1 << 24;
+    if small
+        || values as u64 <= VALUES_IN_MEMORY && Vec::<f64>::new().try_reserve_exact(values).is_ok()
+    {
+        return Ok(Matrix::zeros(leads, samples));
+    }
+    Err(Error::limit(format!("{leads} leads of {samples} samples do not fit in memory at once")))
+}
