@@ -3,8 +3,12 @@
 //! A kernel on two slices works on their common length.
 
 mod basic;
+mod contrast;
+mod pair;
 
 pub use basic::{add_scaled, all_finite, dot, even_moments, sum};
+pub use contrast::{Nonlinearity, Tiles};
+pub use pair::{fourth_moments, rotate};
 
 /// Runs `work` compiled for the processor's widest instructions, so that plain loops vectorise.
 ///
