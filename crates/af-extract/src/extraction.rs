@@ -1,0 +1,145 @@
+//! What every method returns.
+
+use std::fmt;
+use std::ops::Range;
+
+use af_dsp::Spectrum;
+use af_linalg::Matrix;
+
+use crate::{Measures, Options};
+
+/// The atrial activity of a recording, its measures, and how far to trust them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extraction {
+    /// The method and options used.
+    pub options: Options,
+    /// The sampling rate in Hz.
+    pub fs_hz: f64,
+    /// The input's lead names.
+    pub leads: Vec<String>,
+    /// The atrial activity in mV, one row per input lead; NaN where the input was missing.
+    pub atrial: Matrix,
+    /// The row of `atrial` that shows the f-waves best; see [`Extraction::signal`].
+    pub best_lead: usize,
+    /// Of a method that finds one source: the weights that give the signal from the conditioned leads.
+    pub spatial_filter: Option<Vec<f64>>,
+    /// Of a method that finds one source: its size in each lead, 1 in the best one.
+    pub topography: Option<Vec<f64>>,
+    /// The lead pattern of each atrial source, strongest first: one row of unit length each.
+    pub source_topographies: Matrix,
+    /// The beats, in order.
+    pub beats: Vec<Beat>,
+    /// The samples between the end of a T wave and the next QRS complex.
+    pub tq_intervals: Vec<Range<usize>>,
+    /// The mains frequency that was filtered out.
+    pub mains_hz: Option<f64>,
+    /// The spectrum of the signal, in mV² per Hz.
+    pub spectrum: Spectrum,
+    /// The measures of the signal and of the whole recording.
+    pub measures: Measures,
+    /// The measures that each lead has of its own.
+    pub lead_measures: Vec<Measures>,
+    /// The dominant frequency over time.
+    pub trend: Vec<TrendPoint>,
+    /// Whether the measures describe f-waves.
+    pub verdict: Verdict,
+    /// Why the verdict is not `good`.
+    pub reasons: Vec<Notice>,
+    /// What was wrong with the input or the run.
+    pub warnings: Vec<Notice>,
+    /// How the method's iteration ended.
+    pub convergence: Convergence,
+}
+
+impl Extraction {
+    /// The single best atrial signal, in mV.
+    pub fn signal(&self) -> &[f64] {
+        self.atrial.row(self.best_lead)
+    }
+}
+
+/// One heartbeat. Positions are sample indices from 0, kept inside the recording.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Beat {
+    /// The main deflection of the QRS complex.
+    pub sample: usize,
+    /// The start of the QRS complex.
+    pub qrs_onset: usize,
+    /// The end of the T wave.
+    pub t_end: usize,
+    /// Beats of one shape share a class; 0 is the commonest.
+    pub class: usize,
+}
+
+/// The dominant frequency around one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrendPoint {
+    /// Seconds from the start.
+    pub time_s: f64,
+    /// Missing where there is no signal.
+    pub frequency_hz: Option<f64>,
+}
+
+/// How a method's iteration ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Convergence {
+    /// False if it stopped at its bound.
+    pub converged: bool,
+    /// Zero for a method that does not iterate.
+    pub iterations: usize,
+}
+
+/// Whether the measures describe f-waves. Any input has some peak between 3 and 12 Hz.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// F-waves stand clear of noise and of the ventricles.
+    Good,
+    /// There may be f-waves; look at the signal before using a figure.
+    Doubtful,
+    /// The figures are no finding.
+    Unusable,
+}
+
+impl Verdict {
+    /// `good`, `doubtful` or `unusable`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::Doubtful => "doubtful",
+            Self::Unusable => "unusable",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A warning, or a reason for the verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notice {
+    /// For programs: a lower-case word with underscores that stays the same in every release.
+    pub code: String,
+    /// For people.
+    pub message: String,
+}
+
+impl Notice {
+    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
+        Self { code: code.to_owned(), message: message.into() }
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod extraction;
+mod extractor;
+mod measure;
+mod measuring;
+mod methods;
+mod options;
+mod parameter;
+mod prepare;
+mod summary;
+mod verdict;
+
+pub use error::{Error, Result};
+pub use extraction::{Beat, Convergence, Extraction, Notice, TrendPoint, Verdict};
+pub use extractor::Extractor;
+pub use measure::{Measure, Measures};
+pub use methods::Method;
+pub use options::{Mains, Options};
+pub use parameter::{Parameter, Values};
+pub use summary::Summary;

@@ -1,0 +1,140 @@
+//! The table of methods, from which every host takes their names, help and options.
+
+mod fastica;
+mod maxvit;
+
+use af_linalg::Matrix;
+
+use crate::parameter::same_name;
+use crate::prepare::{self, Prepared};
+use crate::{Convergence, Error, Notice, Options, Parameter, Result};
+
+/// The first is the default.
+static METHODS: &[Method] = &[maxvit::METHOD, fastica::METHOD];
+
+/// One way to extract the atrial activity.
+#[derive(Debug)]
+pub struct Method {
+    name: &'static str,
+    help: &'static str,
+    reference: &'static str,
+    fewest_leads: usize,
+    /// Zero if it works without beats.
+    fewest_beats: usize,
+    parameters: &'static [&'static [Parameter]],
+    run: fn(&Input<'_>) -> Result<Output>,
+}
+
+/// What a method is given.
+pub(crate) struct Input<'a> {
+    pub(crate) prepared: &'a Prepared,
+    pub(crate) options: &'a Options,
+}
+
+/// What a method finds, in the prepared leads.
+pub(crate) struct Output {
+    pub(crate) activity: Activity,
+    pub(crate) convergence: Convergence,
+    pub(crate) warnings: Vec<Notice>,
+}
+
+pub(crate) enum Activity {
+    /// One source, seen by every lead.
+    Source { signal: Vec<f64>, filter: Vec<f64>, topography: Vec<f64> },
+    /// A signal of its own in each lead.
+    Leads(Matrix),
+}
+
+impl From<af_bss::Extracted> for Output {
+    fn from(found: af_bss::Extracted) -> Self {
+        use af_bss::Warning;
+        let notice = |warning: &Warning| {
+            let code = match warning {
+                Warning::NotConverged { .. } => "not_converged",
+                Warning::HighKurtosis { .. } => "high_kurtosis",
+                _ => "method",
+            };
+            Notice::new(code, warning.to_string())
+        };
+        Self {
+            convergence: Convergence { converged: found.converged, iterations: found.iterations },
+            warnings: found.warnings.iter().map(notice).collect(),
+            activity: Activity::Source {
+                signal: found.source,
+                filter: found.filter,
+                topography: found.topography,
+            },
+        }
+    }
+}
+
+impl PartialEq for Method {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Method {
+    /// Every method, the default first.
+    pub fn all() -> &'static [Self] {
+        METHODS
+    }
+
+    /// The method used when none is named.
+    pub fn default_method() -> &'static Self {
+        &METHODS[0]
+    }
+
+    /// The method of this name. Case, hyphens and underscores do not matter.
+    pub fn find(name: &str) -> Result<&'static Self> {
+        let found = METHODS.iter().find(|method| same_name(method.name, name));
+        found.ok_or_else(|| Error::UnknownMethod(name.to_owned()))
+    }
+
+    /// Its name in every host.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it does, in one line.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// Whose method it is.
+    pub fn reference(&self) -> &'static str {
+        self.reference
+    }
+
+    /// The fewest independent leads that it works on.
+    pub fn fewest_leads(&self) -> usize {
+        self.fewest_leads
+    }
+
+    /// The fewest beats that it works on; zero if it needs none.
+    pub fn fewest_beats(&self) -> usize {
+        self.fewest_beats
+    }
+
+    /// Its own options, then the [common ones](Method::common_parameters).
+    pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
+        self.parameters.iter().copied().flatten().chain(prepare::PARAMETERS)
+    }
+
+    /// The options of the conditioning, which every method has.
+    pub fn common_parameters() -> &'static [Parameter] {
+        prepare::PARAMETERS
+    }
+
+    pub(crate) fn names() -> String {
+        METHODS.iter().map(Self::name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn run(&self, input: &Input<'_>) -> Result<Output> {
+        let (method, leads) = (self.name, input.prepared.rank);
+        if leads < self.fewest_leads {
+            return Err(Error::TooFewLeads { method, found: leads, needed: self.fewest_leads });
+        }
+        (self.run)(input)
+    }
+}

@@ -1,0 +1,86 @@
+//! The options of a method, as every host lists and sets them.
+
+use std::fmt;
+
+use crate::{Error, Result};
+
+/// One option of a method.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Lower case with hyphens; a unit is its last word.
+    pub name: &'static str,
+    /// What it does, in one line.
+    pub help: &'static str,
+    /// The value when it is not set.
+    pub default: &'static str,
+    /// What it takes.
+    pub values: Values,
+}
+
+/// The values that a [`Parameter`] takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Values {
+    /// A number between two bounds, both included.
+    Number(f64, f64),
+    /// A whole number between two bounds, both included.
+    Integer(u64, u64),
+    /// One of these words.
+    Choice(&'static [&'static str]),
+    /// `true` or `false`; also `on`, `off`, `yes`, `no`, `1` and `0`.
+    Flag,
+}
+
+impl fmt::Display for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(low, high) => write!(f, "a number from {low} to {high}"),
+            Self::Integer(low, high) => write!(f, "a whole number from {low} to {high}"),
+            Self::Choice(words) => write!(f, "one of {}", words.join(", ")),
+            Self::Flag => write!(f, "true or false"),
+        }
+    }
+}
+
+impl Parameter {
+    pub(crate) const fn new(
+        name: &'static str,
+        default: &'static str,
+        values: Values,
+        help: &'static str,
+    ) -> Self {
+        Self { name, help, default, values }
+    }
+
+    /// The value in its standard spelling, if it is allowed.
+    pub(crate) fn check(&self, value: &str) -> Result<String> {
+        let text = value.trim().to_lowercase();
+        let number = text.parse::<f64>().ok();
+        let accepted = match self.values {
+            Values::Number(low, high) => {
+                number.filter(|n| (low..=high).contains(n)).map(|n| n.to_string())
+            }
+            Values::Integer(low, high) => number
+                .filter(|n| n.fract() == 0.0 && (low as f64..=high as f64).contains(n))
+                .map(|n| (n as u64).to_string()),
+            Values::Choice(words) => words.contains(&text.as_str()).then_some(text),
+            Values::Flag => match text.as_str() {
+                "true" | "on" | "yes" | "1" => Some("true".to_owned()),
+                "false" | "off" | "no" | "0" => Some("false".to_owned()),
+                _ => None,
+            },
+        };
+        accepted.ok_or_else(|| Error::InvalidOption {
+            name: self.name,
+            value: value.to_owned(),
+            expected: self.values.to_string(),
+        })
+    }
+}
+
+/// Whether two names are one, so that `MaxIterations` and `max_iterations` are `max-iterations`.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    let letters = |name: &str| name.replace(['-', '_', ' '], "").to_lowercase();
+    letters(a) == letters(b)
+}
