@@ -16,6 +16,9 @@ pub enum Error {
     /// There is one channel, or all are copies of one, or the rank allows only one.
     #[error("separating sources takes at least two independent channels, and there is only one")]
     OneChannel,
+    /// The weights of an on-line network have become singular or infinite.
+    #[error("the network diverged: lower a fixed step, and leave out channels that repeat others")]
+    Diverged,
     /// The input is empty, constant, not finite or of the wrong shape.
     #[error(transparent)]
     Algebra(#[from] af_linalg::Error),
@@ -37,4 +40,9 @@ pub(crate) fn require_samples(needed: usize, actual: usize) -> Result<()> {
 
 pub(crate) fn require_rate(fs: f64) -> Result<()> {
     require(fs > 0.0 && fs.is_finite(), "the sampling rate must be positive")
+}
+
+pub(crate) fn require_stop(max_iterations: usize, tolerance: f64) -> Result<()> {
+    require(max_iterations > 0, "the bound on the iterations must be at least 1")?;
+    require(tolerance > 0.0 && tolerance < 1.0, "the tolerance must be between 0 and 1")
 }

@@ -2,7 +2,7 @@ use af_linalg::kernels::{self, Nonlinearity, Tiles};
 use af_linalg::{Matrix, Rank, View, gram, project, symmetric_eigen};
 use af_metrics::Concentration;
 
-use crate::error::require;
+use crate::error::{require, require_stop};
 use crate::result::{Progress, scale, white_kurtosis};
 use crate::spectra::{Spectra, highest};
 use crate::white::{LEARNING_FS_HZ, White, normalize, reject};
@@ -83,7 +83,7 @@ impl FastIca {
                 require((0.0..=1.0).contains(&enough), "the early stop must be from 0 to 1")?;
                 self.deflation(white.z.view(), |direction| {
                     let kurtosis = white_kurtosis(&project(direction, white.z.view())?);
-                    let concentration = spectra.band_of(direction)?.concentration;
+                    let concentration = spectra.concentration(&spectra.of(direction)?);
                     Ok(kurtosis < self.kurtosis_limit && concentration >= enough)
                 })?
             }
@@ -149,11 +149,7 @@ impl FastIca {
         filters: &mut Matrix,
         constrain: impl Fn(&mut Matrix) -> Result<bool>,
     ) -> Result<Progress> {
-        require(self.max_iterations > 0, "the bound on the iterations must be at least 1")?;
-        require(
-            self.tolerance > 0.0 && self.tolerance < 1.0,
-            "the tolerance must be between 0 and 1",
-        )?;
+        require_stop(self.max_iterations, self.tolerance)?;
         let mut pace = Pace::default();
         Progress::iterate(self.max_iterations, || {
             let (mut next, slopes) = tiles.moments(filters.view(), self.nonlinearity)?;

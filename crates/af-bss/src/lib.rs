@@ -1,14 +1,27 @@
 #![doc = include_str!("../README.md")]
 
+mod adaptive;
+mod com2;
+mod cumulants;
 mod error;
 mod fastica;
+mod kurtic;
 mod maxvit;
 mod result;
+mod scica;
+mod sobi;
 mod spectra;
+mod st_bss;
 mod white;
 
+pub use adaptive::{AdaptiveIca, FirstLayer, Network, Rule, Step, separation_index};
 pub use af_linalg::kernels::Nonlinearity;
+pub use com2::Com2;
 pub use error::{Error, Result};
 pub use fastica::{Approach, FastIca};
+pub use kurtic::{Estimator, KurticDifference};
 pub use maxvit::{MaxVit, MaxVitRun, MaxVitStep, MaxVitTrace, wiener};
 pub use result::{Extracted, Separated, Warning};
+pub use scica::{Constraint, Reference, Scica};
+pub use sobi::Sobi;
+pub use st_bss::StBss;

@@ -130,7 +130,7 @@ impl MaxVit {
                 }
                 seen.push(std::mem::replace(&mut support, next));
             };
-            let concentration = spectra.band_of(&direction)?.concentration;
+            let concentration = spectra.concentration(&spectra.of(&direction)?);
             runs.push(MaxVitRun { steps, converged, concentration });
         }
         Ok(MaxVitTrace { chosen: highest(runs.iter().map(|run| run.concentration)), runs })

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use af_dsp::{Resampler, Spectrum, Welch};
+use af_dsp::{Resampler, Welch};
 use af_linalg::{Matrix, View, kernels, project};
 use af_metrics::Concentration;
 
@@ -78,13 +78,6 @@ pub(crate) struct Spectra {
     definition: Concentration,
 }
 
-/// The surroundings of a source's spectral peak.
-pub(crate) struct Band {
-    pub(crate) bins: Range<usize>,
-    /// The share of the source's variance in them.
-    pub(crate) concentration: f64,
-}
-
 impl Spectra {
     pub(crate) fn new(
         x: View<'_>,
@@ -95,29 +88,55 @@ impl Spectra {
         Slow::new(x, fs, white, definition)?.spectra()
     }
 
-    /// For the transforms of a source of unit variance.
-    pub(crate) fn band(&self, transforms: &[f64]) -> Band {
-        let mut density = vec![0.0; self.bins];
-        for parts in transforms.chunks_exact(self.bins) {
-            density.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part * part);
-        }
-        let spectrum = Spectrum::new(density, self.resolution);
-        let Concentration { search_hz: (low, high), band: (below, above), .. } = self.definition;
-        let bins =
-            spectrum.peak(low, high).map_or(0..0, |hz| spectrum.bins(below * hz, above * hz));
-        let concentration = kernels::sum(&spectrum.density()[bins.clone()]) * self.resolution;
-        Band { bins, concentration }
+    /// The transforms of the source in a direction.
+    pub(crate) fn of(&self, direction: &[f64]) -> Result<Vec<f64>> {
+        Ok(project(direction, self.rows.view())?)
     }
 
-    /// For the source in a unit direction.
-    pub(crate) fn band_of(&self, direction: &[f64]) -> Result<Band> {
-        Ok(self.band(&project(direction, self.rows.view())?))
+    /// The real part of the cross-spectrum of two sources, from their transforms.
+    pub(crate) fn cross_density(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
+        let mut density = vec![0.0; self.bins];
+        for (a, b) in a.chunks_exact(self.bins).zip(b.chunks_exact(self.bins)) {
+            density.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+        }
+        density
+    }
+
+    /// The bins from `low` to `high` Hz.
+    fn between(&self, low: f64, high: f64) -> Range<usize> {
+        let end = ((high / self.resolution + 1e-9) as usize + 1).min(self.bins);
+        ((low / self.resolution - 1e-9).ceil() as usize).min(end)..end
+    }
+
+    fn peaks(&self) -> Range<usize> {
+        self.between(self.definition.search_hz.0, self.definition.search_hz.1)
+    }
+
+    fn around(&self, peak: usize) -> Range<usize> {
+        let (hz, (below, above)) = (peak as f64 * self.resolution, self.definition.band);
+        self.between(below * hz, above * hz)
+    }
+
+    /// The band around each bin that could be the peak.
+    pub(crate) fn bands(&self) -> impl Iterator<Item = Range<usize>> {
+        self.peaks().map(|peak| self.around(peak))
+    }
+
+    /// For the spectrum of a source of unit variance.
+    pub(crate) fn concentration_of_density(&self, density: &[f64]) -> f64 {
+        let peak = self.peaks().start + highest(density[self.peaks()].iter().copied());
+        kernels::sum(&density[self.around(peak)]) * self.resolution
+    }
+
+    /// For the transforms of a source of unit variance.
+    pub(crate) fn concentration(&self, transforms: &[f64]) -> f64 {
+        self.concentration_of_density(&self.cross_density(transforms, transforms))
     }
 
     /// Which of the unit directions has the most concentrated source.
     pub(crate) fn most_concentrated(&self, directions: View<'_>) -> Result<usize> {
         let transforms = directions.mul(self.rows.view())?;
-        Ok(highest(transforms.iter_rows().map(|row| self.band(row).concentration)))
+        Ok(highest(transforms.iter_rows().map(|row| self.concentration(row))))
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) struct White {
     /// From channels to white channels.
     pub(crate) forward: Matrix,
     /// The topography of each white channel, one per row.
-    topographies: Matrix,
+    pub(crate) topographies: Matrix,
 }
 
 impl White {
@@ -36,9 +36,13 @@ impl White {
         require_rate(fs)?;
         require(learning_fs > 0.0, "the sampling rate for learning must be positive")?;
         require_samples((SHORTEST_S * fs).ceil() as usize, x.cols())?;
-        let affordable = x.cols() / (SAMPLES_PER_CHANNEL * x.rows().max(1));
-        let white = Self::new(x, ((fs / learning_fs) as usize).min(affordable).max(1), rank)?;
+        let white = Self::new(x, Self::step(x, fs, learning_fs), rank)?;
         if white.rank() < 2 { Err(Error::OneChannel) } else { Ok(white) }
+    }
+
+    pub(crate) fn step(x: View<'_>, fs: f64, learning_fs: f64) -> usize {
+        let affordable = x.cols() / (SAMPLES_PER_CHANNEL * x.rows().max(1));
+        ((fs / learning_fs) as usize).min(affordable).max(1)
     }
 
     pub(crate) fn new(x: View<'_>, step: usize, rank: Rank) -> Result<Self> {
@@ -135,4 +139,17 @@ pub(crate) fn normalize(vector: &mut [f64]) -> f64 {
 /// Takes from `vector` its part along a unit vector.
 pub(crate) fn reject(vector: &mut [f64], unit: &[f64]) {
     kernels::add_scaled(vector, -kernels::dot(vector, unit), unit);
+}
+
+/// The same Givens rotation of two rows of each matrix.
+pub(crate) fn rotate_rows<const N: usize>(
+    matrices: [&mut Matrix; N],
+    (i, j): (usize, usize),
+    angle: f64,
+) {
+    let sin_cos = angle.sin_cos();
+    for matrix in matrices {
+        let (first, second) = matrix.row_pair_mut(i, j);
+        kernels::rotate(first, second, sin_cos);
+    }
 }
