@@ -54,6 +54,18 @@ impl Filter {
     ///
     /// Each end is first continued by `padding` samples of its odd reflection.
     pub fn zero_phase(&self, x: &mut Matrix, padding: usize) {
+        self.both_ways(x, padding, |edge, inside| 2.0 * edge - inside);
+    }
+
+    /// As [`Filter::zero_phase`], but each end is continued by its mirror image.
+    ///
+    /// This suits a high-pass on an ECG. If a record starts on an R wave, the odd reflection is a
+    /// step of twice its height, which rings for a second.
+    pub fn zero_phase_mirrored(&self, x: &mut Matrix, padding: usize) {
+        self.both_ways(x, padding, |_, inside| inside);
+    }
+
+    fn both_ways(&self, x: &mut Matrix, padding: usize, reflect: impl Fn(f64, f64) -> f64) {
         let length = x.cols();
         if length == 0 {
             return;
@@ -67,7 +79,7 @@ impl Filter {
                 for k in 1..=padding as isize {
                     let inside = frames[edge.wrapping_add_signed(-direction * k)];
                     frames[edge.wrapping_add_signed(direction * k)] =
-                        std::array::from_fn(|lane| 2.0 * frames[edge][lane] - inside[lane]);
+                        std::array::from_fn(|lane| reflect(frames[edge][lane], inside[lane]));
                 }
             }
             self.run(&mut self.steady_state(frames[0]), &mut frames, false);

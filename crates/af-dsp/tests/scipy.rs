@@ -38,6 +38,10 @@ fn filters_match() {
         filter.zero_phase(&mut x, 1000);
         x.iter_rows().for_each(|row| check(&format!("{name}-zero-phase"), row));
 
+        let mut x = signal();
+        filter.zero_phase_mirrored(&mut x, 1000);
+        check(&format!("{name}-mirrored"), x.row(0));
+
         let (mut causal, mut joined) = (filter.causal(11), Vec::new());
         for range in [0..0, 0..1, 1..700, 700..3000] {
             let mut chunk = signal().view().columns(range).to_matrix();

@@ -22,6 +22,7 @@ filters = {
 values = {}
 for name, sos in filters.items():
     values[f"{name}-zero-phase"] = signal.sosfiltfilt(sos, x, padlen=1000)
+    values[f"{name}-mirrored"] = signal.sosfiltfilt(sos, x, padtype="even", padlen=1000)
     values[f"{name}-causal"] = signal.sosfilt(sos, x, zi=signal.sosfilt_zi(sos) * x[0])[0]
 for up, down in [(1, 5), (5, 1), (25, 18), (5, 18)]:
     values[f"resample-{up}-{down}"] = signal.resample_poly(x, up, down, padtype="edge")

@@ -98,7 +98,7 @@ fn condition(x: &mut Matrix, fs: f64, options: &Options) -> Result<(Option<f64>,
     if let Some(line) = mains {
         filter = filter.then(&Filter::notch(line, NOTCH_QUALITY, fs)?);
     }
-    filter.zero_phase(x, (PADDING_S * fs) as usize);
+    filter.zero_phase_mirrored(x, (PADDING_S * fs) as usize);
     Ok((mains, upper))
 }
 
