@@ -1,0 +1,45 @@
+//! One module for each command.
+
+mod compare;
+mod convert;
+mod demo;
+mod extract;
+mod info;
+mod methods;
+mod simulate;
+
+use clap::Subcommand;
+
+use crate::failure::Result;
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Simulate an ECG, extract its f-waves, and set the result beside the truth
+    Demo(demo::Demo),
+    /// Extract and measure the atrial activity of a recording
+    Extract(extract::Extract),
+    /// Run every method on a recording, side by side
+    Compare(compare::Compare),
+    /// Write any recording as CSV, WFDB or MAT, unfiltered
+    Convert(convert::Convert),
+    /// Say what a file holds
+    Info(info::Info),
+    /// Write a simulated 12-lead ECG, and its truth
+    Simulate(simulate::Simulate),
+    /// List the methods, or the options of one
+    Methods(methods::Methods),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result {
+        match self {
+            Self::Demo(command) => command.run(),
+            Self::Extract(command) => command.run(),
+            Self::Compare(command) => command.run(),
+            Self::Convert(command) => command.run(),
+            Self::Info(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Methods(command) => command.run(),
+        }
+    }
+}

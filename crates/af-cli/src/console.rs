@@ -1,0 +1,73 @@
+//! Results go to standard output, and everything else to standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::failure::{Failure, Result};
+
+fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
+        // A reader such as `head` has seen all that it wants.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(|error| Failure::io(Path::new("standard output"), error)),
+    }
+}
+
+pub(crate) fn print(text: &str) -> Result {
+    to_stdout(|out| out.write_all(text.trim_end().as_bytes()))
+}
+
+pub(crate) fn print_json(value: &impl Serialize) -> Result {
+    to_stdout(|out| Ok(serde_json::to_writer(out, value)?))
+}
+
+pub(crate) fn tell(message: impl Display) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub(crate) fn warn(warnings: impl IntoIterator<Item = impl Display>) {
+    warnings.into_iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+/// Indented lines with aligned columns. A short row may run over the columns that it lacks.
+pub(crate) fn columns(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> = rows.into_iter().collect();
+    let width = |column: usize| {
+        let inner = rows.iter().filter(|row| column + 1 < row.len());
+        inner.map(|row| row[column].chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("  {cell:width$}"));
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// As in `1 lead` and `12 leads`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A length of time in the two largest units that it needs.
+pub(crate) fn duration(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    let parts = match whole {
+        0..120 => return format!("{} s", (seconds * 10.0).round() / 10.0),
+        120..3600 => [(whole / 60, "min"), (whole % 60, "s")],
+        _ => [((whole + 30) / 3600, "h"), ((whole + 30) / 60 % 60, "min")],
+    };
+    let parts = parts.iter().filter(|(number, _)| *number > 0);
+    parts.map(|(number, unit)| format!("{number} {unit}")).collect::<Vec<_>>().join(" ")
+}
+
+/// As in `12 leads, 10 s at 500 Hz`.
+pub(crate) fn shape(leads: usize, samples: usize, fs: f64) -> String {
+    let rate = (fs * 1e3).round() / 1e3;
+    format!("{}, {} at {rate} Hz", count(leads, "lead"), duration(samples as f64 / fs))
+}

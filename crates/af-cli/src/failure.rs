@@ -1,0 +1,68 @@
+//! Why a command stopped, and the exit code that says so.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The call is wrong, whatever the files hold.
+    Usage(String),
+    /// A file cannot be read, processed or written.
+    Input(String),
+}
+
+pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+impl Failure {
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self::Usage(cause.to_string())
+    }
+
+    pub(crate) fn in_file(path: &Path, cause: impl Display) -> Self {
+        Self::Input(format!("{}: {cause}", path.display()))
+    }
+
+    pub(crate) fn io(path: &Path, error: impl Into<io::Error>) -> Self {
+        let error = error.into();
+        Self::in_file(path, format_args!("{error}; check the path, its rights and the disk"))
+    }
+
+    pub(crate) fn exit_code(&self) -> ExitCode {
+        ExitCode::from(match self {
+            Self::Input(_) => 1,
+            Self::Usage(_) => 2,
+        })
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Usage(message) | Self::Input(message)) = self;
+        f.write_str(message)
+    }
+}
+
+impl From<af_io::Error> for Failure {
+    fn from(error: af_io::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<af_sim::Error> for Failure {
+    fn from(error: af_sim::Error) -> Self {
+        Self::usage(error)
+    }
+}
+
+/// Names the file in an error that does not know it.
+pub(crate) trait InFile<T> {
+    fn in_file(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Display> InFile<T> for Result<T, E> {
+    fn in_file(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Failure::in_file(path, cause))
+    }
+}

@@ -1,0 +1,70 @@
+//! A result in words, for the terminal and the report alike.
+
+use af_extract::{Extraction, Measure, Verdict};
+use serde::Serialize;
+
+use crate::console::{columns, count};
+
+/// One key figure.
+#[derive(Debug, Serialize)]
+pub(crate) struct Finding {
+    label: &'static str,
+    value: String,
+    note: String,
+}
+
+/// What the verdict means for the reader.
+pub(crate) fn meaning(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Good => "The f-waves stand clear of noise and of the ventricles.",
+        Verdict::Doubtful => "There may be f-waves. Look at the signal before you use a figure.",
+        _ => "No f-waves could be measured, so no atrial figures are given.",
+    }
+}
+
+/// The figures that may be read as findings: under an unusable verdict, only the ventricular ones.
+pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
+    let usable = result.verdict != Verdict::Unusable;
+    let atrial = |measure| result.measures.get(measure).filter(|_| usable);
+    let lead = &result.leads[result.best_lead];
+    let figures = [
+        atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
+            label: "Atrial rate",
+            value: format!("{:.0} /min", 60.0 * hz),
+            note: format!("{hz:.2} Hz, cycle length {:.0} ms", 1e3 / hz),
+        }),
+        atrial(Measure::AMPLITUDE_PEAK_TO_PEAK).map(|height| Finding {
+            label: "f-wave height",
+            value: format!("{height:.0} µV"),
+            note: format!("peak to peak, in {lead}"),
+        }),
+        atrial(Measure::ORGANISATION_INDEX).map(|index| Finding {
+            label: "Organisation",
+            value: format!("{index:.2}"),
+            note: "0 is chaotic, 1 is periodic".to_owned(),
+        }),
+        atrial(Measure::SPECTRAL_CONCENTRATION).map(|share| Finding {
+            label: "Spectral concentration",
+            value: format!("{share:.2}"),
+            note: "share of power near the atrial rate".to_owned(),
+        }),
+        result.measures.get(Measure::HEART_RATE).map(|rate| Finding {
+            label: "Ventricular rate",
+            value: format!("{rate:.0} /min"),
+            note: count(result.beats.len(), "beat"),
+        }),
+    ];
+    figures.into_iter().flatten().collect()
+}
+
+/// The verdict with its reasons, the key figures, and what they were taken from.
+pub(crate) fn text(result: &Extraction, source: &str) -> String {
+    let mut text = format!("Verdict: {}. {}\n", result.verdict, meaning(result.verdict));
+    text.extend(result.reasons.iter().map(|reason| format!("  - {reason}\n")));
+    let figures = key_figures(result).into_iter();
+    let figures = columns(figures.map(|it| vec![it.label.to_owned(), it.value, it.note]));
+    if !figures.is_empty() {
+        text += &format!("\n{figures}");
+    }
+    text + &format!("\n{source}; method {}\n", result.options.method().name())
+}

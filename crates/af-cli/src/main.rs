@@ -1,0 +1,32 @@
+#![doc = include_str!("../README.md")]
+
+mod beats;
+mod commands;
+mod console;
+mod failure;
+mod findings;
+mod input;
+mod output;
+mod settings;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Extracts and measures the atrial f-waves of ECGs in atrial fibrillation.
+#[derive(Debug, Parser)]
+#[command(name = "afx", version, after_help = "Start with `afx demo`, which needs no file.")]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console::tell(format_args!("error: {failure}"));
+            failure.exit_code()
+        }
+    }
+}
