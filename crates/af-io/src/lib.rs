@@ -8,6 +8,7 @@ mod limits;
 mod reader;
 mod select;
 mod source;
+mod text;
 mod wfdb;
 mod write;
 

@@ -14,11 +14,15 @@ const OTHER_PREFIXES: [&str; 7] = ["eeg", "eog", "emg", "resp", "pleth", "temp",
 /// Electrodes of the 10-20 system that no ECG lead is named like.
 const SCALP: [&str; 8] = ["fp1", "fp2", "fpz", "fz", "cz", "pz", "oz", "afz"];
 
-fn words(name: &str) -> impl Iterator<Item = String> {
+pub(crate) fn is_one_of(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+pub(crate) fn words(name: &str) -> impl Iterator<Item = String> {
     name.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).map(str::to_lowercase)
 }
 
-fn stem(word: &str) -> &str {
+pub(crate) fn stem(word: &str) -> &str {
     word.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
@@ -38,7 +42,7 @@ pub(crate) fn names_other(name: &str) -> bool {
     words(name).any(|word| {
         let coronary_sinus = stem(&word) == "cs" && word.len() >= 4;
         coronary_sinus
-            || OTHER_WORDS.split(' ').any(|other| other == stem(&word))
+            || is_one_of(stem(&word), OTHER_WORDS)
             || OTHER_PREFIXES.iter().any(|prefix| word.starts_with(prefix))
     })
 }

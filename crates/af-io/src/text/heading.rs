@@ -1,0 +1,235 @@
+//! The lines above the numbers: names, units and a stated rate. The rest of them may name the
+//! patient, so a line that is not plainly a header is not taken for one.
+
+use af_record::{Unit, standard_lead};
+
+use super::cells::Dialect;
+use crate::decode::Encoding;
+use crate::select::{is_one_of, names_ecg, names_other, stem, words};
+
+const TIME: &str = "time times t timestamp datetime elapsed zeit temps tiempo tempo tijd";
+const INDEX: &str = "index idx i n no nr num number row frame sample samples seq nseq unnamed";
+const SIGNAL: &str = "ch chan channel col column sig signal value values voltage amplitude data raw \
+    filtered x y z atrial var";
+const PERSONAL: &str = "name patient subject id mrn dob birth surname nom nombre";
+const OTHER_UNITS: &str = "mmhg % bpm pm nu ohm degc °c kpa cmh2o l/min g";
+const NO_UNITS: &str = "adu adus au a.u. counts lsb samples - #";
+const RATE_KEYS: [&str; 8] = [
+    "samplingrate",
+    "samplerate",
+    "samplingfreq",
+    "samplefreq",
+    "abtastrate",
+    "messrate",
+    "chantillonnage",
+    "muestreo",
+];
+
+/// What the lines above the numbers say.
+#[derive(Debug, Default)]
+pub(super) struct Heading {
+    pub names: Vec<String>,
+    pub units: Vec<String>,
+    /// The lines that gave those, which may come again where files were joined.
+    pub lines: Vec<Vec<u8>>,
+    pub fs: Option<f64>,
+    pub unit: Option<Unit>,
+}
+
+impl Heading {
+    /// Reads the lines above a table of `width` columns.
+    pub(super) fn read(lines: &[&[u8]], dialect: Dialect, width: usize) -> Self {
+        let mut heading = Self::default();
+        let telling = |line: &&&[u8]| line.iter().any(u8::is_ascii_alphanumeric);
+        let mut candidates = 0;
+        for &line in lines.iter().rev().filter(telling) {
+            let bare = uncomment(line);
+            let commented = bare.len() < line.trim_ascii_start().len();
+            let cells = split(bare, dialect, width);
+            let open = heading.names.is_empty() && candidates < 2;
+            candidates += usize::from(!commented);
+            match cells.filter(|_| open) {
+                Some(cells) if heading.units.is_empty() && are_units(&cells) => {
+                    heading.units = cells
+                }
+                Some(cells) if are_names(&cells, commented || dialect.separator == b' ') => {
+                    heading.names = cells;
+                }
+                _ => {
+                    heading.read_statement(&Encoding::Bytes.decode(bare), width);
+                    continue;
+                }
+            }
+            heading.lines.push(line.to_vec());
+        }
+        heading
+    }
+
+    /// Takes what it can use from a line such as `Sample Rate,512 hertz` or `Units:= mV`.
+    fn read_statement(&mut self, line: &str, width: usize) {
+        let lower = line.to_lowercase();
+        self.fs = self.fs.or_else(|| stated_rate(&lower));
+        let is_mark = |c: char| c.is_whitespace() || ",;:=|\"".contains(c);
+        let line = line.trim_matches(is_mark);
+        let Some((key, value)) = line.split_once(is_mark) else { return };
+        let (key, value) = (key.to_lowercase(), value.trim_matches(is_mark));
+        if is_one_of(&key, "lead leads label labels channels columns ableitung")
+            && self.names.is_empty()
+        {
+            let names: Vec<&str> = value.split(is_mark).filter(|name| !name.is_empty()).collect();
+            let names = if width == 1 { vec![value] } else { names };
+            if names.len() == width && names.iter().all(|name| is_familiar(name)) {
+                self.names = names.into_iter().map(str::to_owned).collect();
+            }
+        } else if let Some(at) =
+            words(line).position(|word| is_one_of(&word, "unit units einheit unité"))
+        {
+            self.unit = self.unit.or_else(|| words(line).nth(at + 1)?.parse().ok());
+        }
+    }
+}
+
+/// The line without the marks that make it a comment.
+pub(super) fn uncomment(line: &[u8]) -> &[u8] {
+    let start = line.trim_ascii_start();
+    let marks = start.iter().take_while(|byte| b"#%/".contains(byte)).count();
+    // `#` alone may head an index column, and `#N/A` is a value.
+    let is_cell = matches!(start, [b'#', b',' | b';', ..] | [b'#', b'N', b'/' | b'U' | b'V', ..]);
+    if marks == 0 || is_cell { line } else { start[marks..].trim_ascii_start() }
+}
+
+/// The line as `width` cells, by the table's separator or another.
+fn split(line: &[u8], dialect: Dialect, width: usize) -> Option<Vec<String>> {
+    let own = dialect.texts(line);
+    let filled = own.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    if filled <= width && own.len() >= width {
+        return Some(own[..width].to_vec());
+    } else if own.len() + 1 == width && own.iter().any(|cell| is_familiar(cell)) {
+        // R gives its row names no heading; elsewhere it is the rows that end in a separator.
+        return Some(own);
+    }
+    let aligned = Encoding::Bytes.decode(line).replace("  ", "\t");
+    [b'\t', b',', b';', b' '].into_iter().find_map(|separator| {
+        let mut cells = Dialect { separator, ..dialect }.texts(aligned.as_bytes());
+        cells.retain(|cell| !cell.is_empty());
+        (cells.len() == width && cells.iter().all(|cell| is_familiar(cell))).then_some(cells)
+    })
+}
+
+fn are_units(cells: &[String]) -> bool {
+    let filled: Vec<&str> = cells.iter().map(|c| unbracket(c)).filter(|c| !c.is_empty()).collect();
+    // `V` and `s` may as well be names, so alone they do not decide.
+    let known = filled.iter().filter(|cell| is_unit(cell)).count();
+    2 * known > filled.len() && !filled.iter().any(|cell| standard_lead(cell).is_some())
+        || filled.iter().any(|cell| cell.len() > 1 && cell.parse::<Unit>().is_ok())
+}
+
+fn are_names(cells: &[String], doubtful: bool) -> bool {
+    let filled: Vec<&String> = cells.iter().filter(|cell| !cell.is_empty()).collect();
+    let familiar = filled.iter().filter(|cell| is_familiar(cell)).count();
+    let Some(first) = filled.first() else { return false };
+    let key = first.to_lowercase();
+    let is_statement = first.contains([',', ';', ':', '=']) && filled.len() == 1
+        || filled.len() <= 2
+            && (words(first).any(|word| is_one_of(&word, PERSONAL)) && familiar < filled.len()
+                || is_one_of(&key, "lead unit units fs")
+                || stated_rate(&format!("{key} 1")).is_some());
+    if is_statement || 2 * filled.len() < cells.len() {
+        false
+    } else if doubtful || filled.len() == 1 {
+        familiar == filled.len() || filled.len() > 4 && 4 * familiar >= 3 * filled.len()
+    } else {
+        let is_word = |cell: &&String| !cell.contains(' ') && cell.starts_with(char::is_alphabetic);
+        familiar > 0 || filled.len() > 4 || filled.iter().all(is_word)
+    }
+}
+
+/// Whether every word of it is one that columns are named with.
+fn is_familiar(name: &str) -> bool {
+    let familiar = |word: String| {
+        let stem = stem(&word);
+        [TIME, INDEX, SIGNAL].iter().any(|list| is_one_of(stem, list))
+            || stem.len() <= 2 && word.len() <= stem.len() + 3 && stem.len() < word.len()
+            || is_unit(&word)
+            || word.len() <= 8 && (names_ecg(&word) || names_other(&word))
+    };
+    !name.is_empty() && words(name).all(familiar)
+}
+
+fn stated_rate(lower: &str) -> Option<f64> {
+    let mut start = 0;
+    // Each number, with the text between it and the one before.
+    while let Some(offset) = lower[start..].find(|c: char| c.is_ascii_digit()) {
+        let (key, rest) = lower[start..].split_at(offset);
+        let length =
+            rest.find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',').unwrap_or(rest.len());
+        let letters: String = key.chars().filter(|c| c.is_alphabetic()).collect();
+        let after = words(&rest[length..]).next().unwrap_or_default();
+        if RATE_KEYS.iter().any(|key| letters.contains(key))
+            || words(key).any(|word| is_one_of(&word, "fs srate sfreq"))
+            || after == "hertz" && !letters.contains("filter")
+        {
+            let number = rest[..length].trim_end_matches(['.', ',']);
+            let number = number
+                .strip_suffix(",000")
+                .filter(|k| k.len() == 1)
+                .map_or_else(|| number.replace(',', "."), |thousands| format!("{thousands}000"));
+            let factor = if after == "khz" || letters.ends_with("khz") { 1e3 } else { 1.0 };
+            return number.parse().ok().map(|rate: f64| rate * factor).filter(|&rate| rate > 0.0);
+        }
+        start += offset + length;
+    }
+    None
+}
+
+pub(super) fn unbracket(text: &str) -> &str {
+    text.trim_matches(['(', ')', '[', ']', ' '])
+}
+
+/// One of a unit of time, in seconds.
+pub(super) fn seconds(unit: &str) -> Option<f64> {
+    Some(match &*unit.to_lowercase() {
+        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => 1e-3,
+        "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microseconds" => 1e-6,
+        "ns" | "nanoseconds" => 1e-9,
+        "min" | "minutes" => 60.0,
+        "hours" => 3600.0,
+        _ => return None,
+    })
+}
+
+pub(super) fn is_other_unit(unit: &str) -> bool {
+    is_one_of(&unit.to_lowercase(), OTHER_UNITS)
+}
+
+fn is_unit(text: &str) -> bool {
+    text.parse::<Unit>().is_ok()
+        || seconds(text).is_some()
+        || is_other_unit(text)
+        || is_one_of(&text.to_lowercase(), NO_UNITS)
+        || text.contains("mm:ss")
+}
+
+/// `V1 (mV)`, `V1 [mV]`, `V1/mV` or `V1_mV` as a name and a unit.
+pub(super) fn split_unit(name: &str) -> (&str, &str) {
+    let Some(at) = name.rfind(['(', '[']).or_else(|| name.rfind(['_', '/', ' '])) else {
+        return (name, "");
+    };
+    let (bare, unit) = (name[..at].trim_end_matches([' ', ',']), unbracket(&name[at + 1..]));
+    let bare = bare.strip_suffix(" in").unwrap_or(bare);
+    // In `Lead V` and `ECG_V` it is the lead that is called V.
+    let is_lead = unit.eq_ignore_ascii_case("v")
+        && !name.ends_with([')', ']'])
+        && !bare.eq_ignore_ascii_case("voltage")
+        && standard_lead(bare).is_none();
+    if is_unit(unit) && !bare.is_empty() && !is_lead { (bare, unit) } else { (name, "") }
+}
+
+pub(super) fn names_time(name: &str) -> bool {
+    !names_ecg(name) && words(name).any(|word| is_one_of(&word, TIME)) || seconds(name).is_some()
+}
+
+pub(super) fn names_index(name: &str) -> bool {
+    words(name).next().is_none_or(|word| is_one_of(&word, INDEX))
+}
