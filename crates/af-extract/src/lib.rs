@@ -9,6 +9,7 @@ mod methods;
 mod options;
 mod parameter;
 mod prepare;
+mod saved;
 mod summary;
 mod verdict;
 
@@ -19,4 +20,5 @@ pub use measure::{Measure, Measures};
 pub use methods::Method;
 pub use options::{Mains, Options};
 pub use parameter::{Parameter, Values};
+pub use saved::{Saved, SavedError};
 pub use summary::Summary;

@@ -1,0 +1,156 @@
+//! From the wire's types to the internal ones, checking all that their users rely on.
+
+use std::collections::BTreeSet;
+
+use af_dsp::Spectrum;
+use af_linalg::Matrix;
+use af_record::Recording;
+
+use super::{Result, Saved, SavedError, damaged, printable, wire};
+use crate::{
+    Beat, Convergence, Extraction, Measure, Measures, Notice, Options, TrendPoint, Verdict,
+};
+
+/// Holds what a later release added and this one has to leave out.
+struct Reader {
+    version: String,
+    unknown: BTreeSet<String>,
+}
+
+pub(super) fn saved(document: wire::Document) -> Result<Saved> {
+    let mut reader = Reader { version: printable(&document.afx_version), unknown: BTreeSet::new() };
+    let input = recording(document.input)?;
+    let options = reader.options(document.options)?;
+    let mut extraction = reader.extraction(document.result, options, &input)?;
+    check(&extraction, &input)?;
+    let Reader { version, unknown } = reader;
+    if !unknown.is_empty() {
+        let names = Vec::from_iter(unknown).join(", ");
+        let message = format!("afx {version} saved more than this release knows; left out: {names}");
+        extraction.warnings.push(Notice::new("newer_release", printable(&message)));
+    }
+    Ok(Saved { version, input, extraction })
+}
+
+impl Reader {
+    fn newer(&self, kind: &str, name: &str) -> SavedError {
+        let (version, name) = (&self.version, printable(name));
+        SavedError::Newer(format!("afx {version} wrote it, with the {kind} '{name}'"))
+    }
+
+    fn options(&mut self, wire: wire::Options) -> Result<Options> {
+        let mut options =
+            Options::for_method(&wire.method).map_err(|_| self.newer("method", &wire.method))?;
+        options.set_beats(wire.beats);
+        let defaults = options.clone();
+        for (name, value) in wire.values.into_iter().chain([("mains".to_owned(), wire.mains)]) {
+            let is_default = defaults.values().any(|default| default == (&*name, &*value));
+            if !is_default && options.set(&name, &value).is_err() {
+                self.unknown.insert(format!("{name}={value}"));
+            }
+        }
+        Ok(options)
+    }
+
+    fn measures(&mut self, wire: wire::Measures) -> Measures {
+        let mut measures = Measures::default();
+        for (name, value) in wire {
+            match Measure::find(&name) {
+                Some(measure) => measures.set(measure, value),
+                None => drop(self.unknown.insert(name)),
+            }
+        }
+        measures
+    }
+
+    fn verdict(&self, name: &str) -> Result<Verdict> {
+        let known = [Verdict::Good, Verdict::Doubtful, Verdict::Unusable];
+        let found = known.into_iter().find(|verdict| verdict.name() == name);
+        found.ok_or_else(|| self.newer("verdict", name))
+    }
+
+    fn extraction(
+        &mut self,
+        wire: wire::Outcome,
+        options: Options,
+        input: &Recording,
+    ) -> Result<Extraction> {
+        let beat = |wire::Beat { sample, qrs_onset, t_end, class }| Beat {
+            sample,
+            qrs_onset,
+            t_end,
+            class,
+        };
+        let point = |wire::TrendPoint { time_s, frequency_hz }| TrendPoint { time_s, frequency_hz };
+        Ok(Extraction {
+            options,
+            fs_hz: input.fs(),
+            leads: input.leads().to_vec(),
+            atrial: matrix(wire.atrial_mv)?,
+            best_lead: wire.best_lead,
+            spatial_filter: wire.spatial_filter,
+            topography: wire.topography,
+            source_topographies: matrix(wire.source_topographies)?,
+            beats: wire.beats.into_iter().map(beat).collect(),
+            tq_intervals: wire.tq_intervals.iter().map(|tq| tq.start..tq.end).collect(),
+            mains_hz: wire.mains_hz,
+            spectrum: Spectrum::new(doubles(wire.spectrum.density)?, wire.spectrum.resolution_hz),
+            measures: self.measures(wire.measures),
+            lead_measures: wire.lead_measures.into_iter().map(|lead| self.measures(lead)).collect(),
+            trend: wire.trend.into_iter().map(point).collect(),
+            verdict: self.verdict(&wire.verdict)?,
+            reasons: wire.reasons.iter().map(notice).collect(),
+            warnings: wire.warnings.iter().map(notice).collect(),
+            convergence: Convergence { converged: wire.converged, iterations: wire.iterations },
+        })
+    }
+}
+
+fn check(result: &Extraction, input: &Recording) -> Result<()> {
+    let (leads, samples) = (input.leads().len(), input.sample_count());
+    let per_lead = |values: &Option<Vec<f64>>| values.as_ref().is_none_or(|v| v.len() == leads);
+    let inside = |beat: &Beat| beat.sample.max(beat.qrs_onset).max(beat.t_end) <= samples;
+    let (beats, patterns) = (&result.beats, &result.source_topographies);
+    let rules = [
+        ("atrial signal", (result.atrial.rows(), result.atrial.cols()) == (leads, samples)),
+        ("best lead", result.best_lead < leads),
+        ("spatial filter", per_lead(&result.spatial_filter) && per_lead(&result.topography)),
+        ("sources", patterns.rows() == 0 || patterns.cols() == leads),
+        ("beats", beats.iter().all(|beat| beat.sample < samples && inside(beat))),
+        ("order of beats", beats.is_sorted_by_key(|beat| beat.sample)),
+        ("T-Q intervals", result.tq_intervals.iter().all(|q| q.start <= q.end && q.end <= samples)),
+        ("spectrum", (f64::MIN_POSITIVE..f64::MAX).contains(&result.spectrum.resolution())),
+        ("measures of the leads", result.lead_measures.len() == leads),
+    ];
+    match rules.iter().find(|(_, holds)| !holds) {
+        Some((part, _)) => Err(damaged(format!("its recording does not fit its {part}"))),
+        None => Ok(()),
+    }
+}
+
+fn recording(wire: wire::Input) -> Result<Recording> {
+    let recording = Recording::new(matrix(wire.samples_mv)?, wire.fs_hz).map_err(damaged)?;
+    let notes = wire.notes.iter().map(|note| printable(note));
+    Ok(recording.with_leads(&wire.leads).map_err(damaged)?.with_notes(notes))
+}
+
+fn doubles(pieces: wire::Doubles) -> Result<Vec<f64>> {
+    let mut values = Vec::with_capacity(pieces.iter().map(|piece| piece.len() / 8).sum());
+    for piece in pieces {
+        let (whole, []) = piece.as_chunks() else { return Err(damaged("a number is cut short")) };
+        values.extend(whole.iter().copied().map(f64::from_le_bytes));
+    }
+    Ok(values)
+}
+
+fn matrix(wire: wire::Matrix) -> Result<Matrix> {
+    let values = doubles(wire.values)?;
+    if wire.rows.checked_mul(wire.cols) != Some(values.len()) || wire.rows > values.len() {
+        return Err(damaged("a matrix does not hold what its size says"));
+    }
+    Matrix::from_vec(wire.rows, wire.cols, values).map_err(damaged)
+}
+
+fn notice(wire: &wire::Notice) -> Notice {
+    Notice::new(&printable(&wire.code), printable(&wire.message))
+}

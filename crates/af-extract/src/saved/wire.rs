@@ -1,0 +1,96 @@
+//! The fields of format 1. None is ever renamed or removed, and a new one gets `#[serde(default)]`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+/// Little-endian doubles, in pieces because MessagePack's byte strings end at 4 GiB.
+pub(super) type Doubles = Vec<ByteBuf>;
+pub(super) type Measures = BTreeMap<String, Option<f64>>;
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Document {
+    pub(super) afx_version: String,
+    pub(super) input: Input,
+    pub(super) options: Options,
+    pub(super) result: Outcome,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Input {
+    pub(super) fs_hz: f64,
+    pub(super) leads: Vec<String>,
+    pub(super) notes: Vec<String>,
+    pub(super) samples_mv: Matrix,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Options {
+    pub(super) method: String,
+    pub(super) mains: String,
+    pub(super) beats: Option<Vec<usize>>,
+    /// Defaults too, since a later release may have others.
+    pub(super) values: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Outcome {
+    pub(super) atrial_mv: Matrix,
+    pub(super) best_lead: usize,
+    pub(super) spatial_filter: Option<Vec<f64>>,
+    pub(super) topography: Option<Vec<f64>>,
+    pub(super) source_topographies: Matrix,
+    pub(super) beats: Vec<Beat>,
+    pub(super) tq_intervals: Vec<Interval>,
+    pub(super) mains_hz: Option<f64>,
+    pub(super) spectrum: Spectrum,
+    pub(super) measures: Measures,
+    pub(super) lead_measures: Vec<Measures>,
+    pub(super) trend: Vec<TrendPoint>,
+    pub(super) verdict: String,
+    pub(super) reasons: Vec<Notice>,
+    pub(super) warnings: Vec<Notice>,
+    pub(super) converged: bool,
+    pub(super) iterations: usize,
+}
+
+/// Row after row.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Matrix {
+    pub(super) rows: usize,
+    pub(super) cols: usize,
+    pub(super) values: Doubles,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Beat {
+    pub(super) sample: usize,
+    pub(super) qrs_onset: usize,
+    pub(super) t_end: usize,
+    pub(super) class: usize,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Interval {
+    pub(super) start: usize,
+    pub(super) end: usize,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Spectrum {
+    pub(super) resolution_hz: f64,
+    pub(super) density: Doubles,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct TrendPoint {
+    pub(super) time_s: f64,
+    pub(super) frequency_hz: Option<f64>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Notice {
+    pub(super) code: String,
+    pub(super) message: String,
+}

@@ -1,0 +1,81 @@
+//! From the internal types to the wire's.
+
+use af_linalg::View;
+use af_record::Recording;
+use serde_bytes::ByteBuf;
+
+use super::wire;
+use crate::{Beat, Extraction, Measures, Notice, Options, TrendPoint};
+
+const PIECE_VALUES: usize = 1 << 24;
+
+pub(super) fn document(version: &str, input: &Recording, result: &Extraction) -> wire::Document {
+    wire::Document {
+        afx_version: version.to_owned(),
+        input: wire::Input {
+            fs_hz: input.fs(),
+            leads: input.leads().to_vec(),
+            notes: input.notes().to_vec(),
+            samples_mv: matrix(input.samples()),
+        },
+        options: options(&result.options),
+        result: outcome(result),
+    }
+}
+
+fn options(options: &Options) -> wire::Options {
+    wire::Options {
+        method: options.method().name().to_owned(),
+        mains: options.mains().to_string(),
+        beats: options.beats().map(<[usize]>::to_vec),
+        values: options.values().map(|(name, value)| (name.into(), value.into())).collect(),
+    }
+}
+
+fn outcome(result: &Extraction) -> wire::Outcome {
+    let beat =
+        |&Beat { sample, qrs_onset, t_end, class }| wire::Beat { sample, qrs_onset, t_end, class };
+    let point = |&TrendPoint { time_s, frequency_hz }| wire::TrendPoint { time_s, frequency_hz };
+    wire::Outcome {
+        atrial_mv: matrix(result.atrial.view()),
+        best_lead: result.best_lead,
+        spatial_filter: result.spatial_filter.clone(),
+        topography: result.topography.clone(),
+        source_topographies: matrix(result.source_topographies.view()),
+        beats: result.beats.iter().map(beat).collect(),
+        tq_intervals: (result.tq_intervals.iter())
+            .map(|range| wire::Interval { start: range.start, end: range.end })
+            .collect(),
+        mains_hz: result.mains_hz,
+        spectrum: wire::Spectrum {
+            resolution_hz: result.spectrum.resolution(),
+            density: pieces(result.spectrum.density()).collect(),
+        },
+        measures: measures(&result.measures),
+        lead_measures: result.lead_measures.iter().map(measures).collect(),
+        trend: result.trend.iter().map(point).collect(),
+        verdict: result.verdict.name().to_owned(),
+        reasons: result.reasons.iter().map(notice).collect(),
+        warnings: result.warnings.iter().map(notice).collect(),
+        converged: result.convergence.converged,
+        iterations: result.convergence.iterations,
+    }
+}
+
+fn pieces(values: &[f64]) -> impl Iterator<Item = ByteBuf> {
+    let bytes = |piece: &[f64]| piece.iter().flat_map(|value| value.to_le_bytes()).collect();
+    values.chunks(PIECE_VALUES).map(bytes).map(|bytes: Vec<u8>| bytes.into())
+}
+
+fn matrix(view: View<'_>) -> wire::Matrix {
+    let values = view.iter_rows().flat_map(pieces).collect();
+    wire::Matrix { rows: view.rows(), cols: view.cols(), values }
+}
+
+fn measures(measures: &Measures) -> wire::Measures {
+    measures.iter().map(|(measure, value)| (measure.name.to_owned(), value)).collect()
+}
+
+fn notice(notice: &Notice) -> wire::Notice {
+    wire::Notice { code: notice.code.clone(), message: notice.message.clone() }
+}
