@@ -1,0 +1,237 @@
+//! Sorts beats by the shape and size of their QRS complex, and aligns them.
+
+use std::ops::Range;
+
+use af_linalg::{kernels, stats};
+
+use crate::frames::{Frames, energy, summit};
+use crate::prepare::{Slow, correlate};
+
+/// Shapes are compared by their slope at this scale, which neither the baseline nor muscle sways.
+const SCALE_S: f64 = 0.009;
+const HALF_WIDTH_S: f64 = 0.08;
+/// How far a beat may move to meet a template.
+const SHIFT_S: f64 = 0.056;
+/// A beat belongs to a class if it differs by at most this share of its energy...
+const TOLERANCE: f64 = 0.2;
+/// ...plus this many times the energy of the f-waves and noise around it.
+const NOISE_ALLOWANCE: f64 = 3.0;
+/// A beat is compared with no more classes than this, which keeps the cost linear.
+const OPEN_CLASSES: usize = 16;
+
+/// The leads' slopes, with the noisy leads turned down.
+pub(crate) struct Shapes {
+    slopes: Frames,
+    pub(crate) weights: Vec<f64>,
+    half: isize,
+    shift: isize,
+}
+
+/// A beat's place, in fractional samples of the slow signal, and its class.
+#[derive(Clone, Copy)]
+pub(crate) struct Member {
+    pub(crate) position: f64,
+    pub(crate) class: usize,
+}
+
+/// How a beat compares with a template, where the two agree best. Energies are of the part seen.
+#[derive(Clone, Copy)]
+pub(crate) struct Match {
+    pub(crate) position: f64,
+    pub(crate) beat: f64,
+    pub(crate) template: f64,
+    pub(crate) difference: f64,
+}
+
+impl Match {
+    /// At most 1 if the beat is of the template's class.
+    fn misfit(&self, noise: f64) -> f64 {
+        self.difference
+            / (TOLERANCE * self.beat.min(self.template) + NOISE_ALLOWANCE * noise + 1e-30)
+    }
+}
+
+impl Shapes {
+    pub(crate) fn new(slow: &Slow) -> Self {
+        let (reach, scale) = (slow.samples(3.0 * SCALE_S), SCALE_S * slow.rate);
+        let offsets = (0..=2 * reach).map(|k| (k as f64 - reach as f64) / scale);
+        let taps: Vec<f64> = offsets.map(|u| u * (-0.5 * u * u).exp()).collect();
+        let (mut slopes, mut padded) = (slow.leads.clone(), Vec::new());
+        let mut noises = Vec::new();
+        for row in slopes.iter_rows_mut() {
+            padded.clear();
+            padded.resize(reach, row[0]);
+            padded.extend_from_slice(row);
+            padded.resize(row.len() + 2 * reach, row[row.len() - 1]);
+            correlate(&padded, taps.iter().copied(), row);
+            noises.push(stats::median(row.iter().step_by(7).map(|slope| slope * slope)));
+        }
+        let usual = stats::median(noises.iter().copied()) + 1e-3 * stats::mean(&noises) + 1e-20;
+        let weights: Vec<f64> =
+            noises.iter().map(|noise| (usual / (usual + noise)).sqrt()).collect();
+        for (row, weight) in slopes.iter_rows_mut().zip(&weights) {
+            row.iter_mut().for_each(|slope| *slope *= weight);
+        }
+        let (half, shift) = (slow.samples(HALF_WIDTH_S), slow.samples(SHIFT_S));
+        let slopes = Frames::new(&slopes, 3 * half + 4 * shift + 8);
+        Self { slopes, weights, half: half as isize, shift: shift as isize }
+    }
+
+    fn window(&self, centre: isize) -> &[f64] {
+        self.slopes.get(centre - self.half..centre + self.half + 1)
+    }
+
+    /// The part of the window at `centre` that lies in the signal.
+    fn seen(&self, centre: isize) -> Range<usize> {
+        let index =
+            |frame: isize| (frame - centre + self.half).clamp(0, 2 * self.half + 1) as usize;
+        index(1) * self.slopes.leads..index((self.slopes.len - 1).max(1)) * self.slopes.leads
+    }
+
+    pub(crate) fn is_cut(&self, position: usize) -> bool {
+        !(self.half..self.slopes.len - self.half).contains(&(position as isize))
+    }
+
+    pub(crate) fn shape(&self, position: f64) -> Vec<f64> {
+        let mut shape = vec![0.0; self.window(0).len()];
+        self.slopes.add_to(&mut shape, position - self.half as f64);
+        shape
+    }
+
+    /// The energy of the background in a window: the quieter of those before and after the QRS.
+    pub(crate) fn noise(&self, position: usize) -> f64 {
+        let sides = [-2, 2].map(|side| position as isize + side * self.half);
+        let inside = sides.into_iter().filter(|&side| side >= 0 && !self.is_cut(side as usize));
+        inside.map(|side| energy(self.window(side))).reduce(f64::min).unwrap_or(0.0)
+    }
+
+    pub(crate) fn compare(&self, near: usize, template: &[f64]) -> Match {
+        let (reach, near) = (if self.is_cut(near) { 2 } else { 1 } * self.shift, near as isize);
+        let whole = energy(template);
+        // The energy that subtracting the template takes away.
+        let position = summit(near - reach..near + reach + 1, |centre| {
+            let seen = self.seen(centre);
+            let part = &template[seen.clone()];
+            let own = if part.len() == template.len() { whole } else { energy(part) };
+            2.0 * kernels::dot(&self.window(centre)[seen], part) - own
+        });
+        let (shape, seen) = (self.shape(position), self.seen(position.round() as isize));
+        let (shape, part) = (&shape[seen.clone()], &template[seen]);
+        let (beat, template) = (energy(shape), energy(part));
+        // Moving away from the beat must not hide it.
+        let beat = beat.max(energy(&self.window(near)[self.seen(near)]));
+        Match {
+            position,
+            beat,
+            template,
+            difference: beat + template - 2.0 * kernels::dot(shape, part),
+        }
+    }
+
+    /// One Gauss-Newton step, which is free of the bias that a parabola has.
+    fn refine(&self, position: f64, template: &[f64]) -> f64 {
+        let [mut error, mut slope, early] =
+            [0.0, 0.25, -0.25].map(|step| self.shape(position + step));
+        kernels::add_scaled(&mut error, -1.0, template);
+        kernels::add_scaled(&mut slope, -1.0, &early);
+        position - (0.5 * kernels::dot(&error, &slope) / (energy(&slope) + 1e-30)).clamp(-0.5, 0.5)
+    }
+
+    /// The centre of the slopes' energy around a position.
+    pub(crate) fn centre(&self, position: usize) -> f64 {
+        let frames = self.window(position as isize).chunks_exact(self.slopes.leads);
+        let (moment, total) =
+            frames.zip(-self.half..).fold((0.0, 1e-30), |(moment, total), (frame, k)| {
+                let energy: f64 = frame.iter().map(|slope| slope * slope).sum();
+                (moment + k as f64 * energy, total + energy)
+            });
+        (position as f64 + moment / total).clamp(0.0, (self.slopes.len - 1) as f64)
+    }
+}
+
+struct Class {
+    template: Vec<f64>,
+    count: usize,
+}
+
+impl Class {
+    fn add(&mut self, shape: &[f64]) {
+        self.count += 1;
+        let share = 1.0 / self.count as f64;
+        self.template
+            .iter_mut()
+            .zip(shape)
+            .for_each(|(mean, value)| *mean += share * (value - *mean));
+    }
+}
+
+pub(crate) fn classify(shapes: &Shapes, positions: &[usize]) -> Vec<Member> {
+    let centres: Vec<usize> =
+        positions.iter().map(|&near| shapes.centre(near).round() as usize).collect();
+    let noises: Vec<f64> = centres.iter().map(|&centre| shapes.noise(centre)).collect();
+    let usual = stats::median(noises.iter().copied());
+    let beats: Vec<(usize, f64)> =
+        centres.into_iter().zip(noises).map(|(c, noise)| (c, noise.max(usual))).collect();
+
+    // The first round learns the templates, and the second lets the large classes choose first.
+    let whole = beats.iter().filter(|&&(centre, _)| !shapes.is_cut(centre));
+    let mut sorter = Sorter { shapes, classes: Vec::new(), open: Vec::new() };
+    for &(centre, noise) in whole {
+        sorter.place(centre, noise, true);
+    }
+    sorter.open.retain(|&class| sorter.classes[class].count > 1);
+    let mut members: Vec<Member> =
+        beats.iter().map(|&(centre, noise)| sorter.place(centre, noise, false)).collect();
+
+    let mut counts = vec![0_usize; sorter.classes.len()];
+    members.iter().for_each(|member| counts[member.class] += 1);
+    let mut order: Vec<usize> = (0..counts.len()).collect();
+    order.sort_by_key(|&class| std::cmp::Reverse(counts[class]));
+    let mut ranks = counts;
+    order.iter().enumerate().for_each(|(rank, &class)| ranks[class] = rank);
+    let mut earliest = f64::NEG_INFINITY;
+    for member in &mut members {
+        // Beats supplied very close together could otherwise change places.
+        earliest = earliest.max(member.position);
+        *member = Member { position: earliest, class: ranks[member.class] };
+    }
+    members
+}
+
+struct Sorter<'a> {
+    shapes: &'a Shapes,
+    classes: Vec<Class>,
+    /// The classes that take new members, largest first.
+    open: Vec<usize>,
+}
+
+impl Sorter<'_> {
+    /// Puts a beat in the largest class that it fits, or in a new one.
+    fn place(&mut self, centre: usize, noise: f64, learning: bool) -> Member {
+        let cut = self.shapes.is_cut(centre);
+        // Filters distort what is next to an edge, and a class of its own is of no use there.
+        let limit = if cut { 4.0 } else { 1.0 };
+        let fitting = self.open.iter().find_map(|&class| {
+            let found = self.shapes.compare(centre, &self.classes[class].template);
+            (found.misfit(noise) <= limit).then_some(Member { position: found.position, class })
+        });
+        let Some(mut member) = fitting else {
+            let (position, class) = (centre as f64, self.classes.len());
+            self.classes.push(Class { template: self.shapes.shape(position), count: 1 });
+            if !cut {
+                self.open.truncate(OPEN_CLASSES - 1);
+                let ahead = self.open.partition_point(|&other| self.classes[other].count > 1);
+                self.open.insert(ahead, class);
+            }
+            return Member { position, class };
+        };
+        if learning {
+            self.classes[member.class].add(&self.shapes.shape(member.position));
+            self.open.sort_by_key(|&class| std::cmp::Reverse(self.classes[class].count));
+        } else if !cut {
+            member.position =
+                self.shapes.refine(member.position, &self.classes[member.class].template);
+        }
+        member
+    }
+}

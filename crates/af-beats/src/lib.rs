@@ -1,0 +1,55 @@
+#![doc = include_str!("../README.md")]
+
+mod beats;
+mod boundaries;
+mod classes;
+mod detect;
+mod envelope;
+mod frames;
+mod prepare;
+
+pub use beats::{Beat, Beats};
+
+/// Why beats cannot be found or cancelled.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There is no lead or no sample.
+    #[error("the signal is empty")]
+    Empty,
+    /// The sampling rate cannot carry a QRS complex, or is no ECG's.
+    #[error("beats need a sampling rate from 50 to 100,000 Hz, not {0} Hz")]
+    Rate(f64),
+    /// A sample is NaN or infinite.
+    #[error("the signal holds a value that is not finite; fill its gaps first")]
+    NotFinite,
+    /// A supplied beat is not in the signal.
+    #[error("a beat was given at sample {sample}, but the signal has only {samples} samples")]
+    BeatOutside {
+        /// The beat's position.
+        sample: usize,
+        /// The length of the signal.
+        samples: usize,
+    },
+    /// The beats belong to another signal.
+    #[error("the beats were found in {expected} samples, but the signal has {actual}")]
+    Length {
+        /// The length of the signal that the beats were found in.
+        expected: usize,
+        /// The length of the signal given.
+        actual: usize,
+    },
+    /// A parameter breaks the stated rule.
+    #[error("{0}")]
+    Parameter(&'static str),
+}
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+fn check_signal(x: af_linalg::View<'_>) -> Result<()> {
+    if x.rows() == 0 || x.cols() == 0 {
+        return Err(Error::Empty);
+    }
+    if x.is_finite() { Ok(()) } else { Err(Error::NotFinite) }
+}
