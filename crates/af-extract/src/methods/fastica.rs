@@ -10,7 +10,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Rieta, Castells, Sánchez and Igual",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[ICA_PARAMETERS, &[KURTOSIS_LIMIT, EARLY_STOP]],
+    parameters: &[APPROACH, NONLINEARITY, MAX_ITERATIONS, TOLERANCE, KURTOSIS_LIMIT, EARLY_STOP],
     run,
 };
 
@@ -20,19 +20,19 @@ const APPROACH: Parameter = Parameter::new(
     Choice(&["symmetric", "deflation"]),
     "Find the sources all at once, or one by one",
 );
-const NONLINEARITY: Parameter = Parameter::new(
+pub(super) const NONLINEARITY: Parameter = Parameter::new(
     "nonlinearity",
     "tanh",
     Choice(&["tanh", "cube", "gauss"]),
     "What measures a source's distance from Gaussian",
 );
-const MAX_ITERATIONS: Parameter = Parameter::new(
+pub(super) const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     "200",
     Integer(1, 100_000),
     "The bound on FastICA's iterations",
 );
-const TOLERANCE: Parameter = Parameter::new(
+pub(super) const TOLERANCE: Parameter = Parameter::new(
     "tolerance",
     "0.0001",
     Number(1e-10, 0.1),
@@ -51,28 +51,23 @@ const EARLY_STOP: Parameter = Parameter::new(
     "Stop at the first such source with this spectral concentration; 0 is off",
 );
 
-/// Shared by the methods that start from FastICA.
-pub(super) const ICA_PARAMETERS: &[Parameter] =
-    &[APPROACH, NONLINEARITY, MAX_ITERATIONS, TOLERANCE];
+pub(super) fn nonlinearity(input: &Input<'_>) -> Nonlinearity {
+    match input.options.text(&NONLINEARITY) {
+        "cube" => Nonlinearity::Cube,
+        "gauss" => Nonlinearity::Gauss,
+        _ => Nonlinearity::Tanh,
+    }
+}
 
-pub(super) fn ica(input: &Input<'_>) -> Result<FastIca> {
+fn run(input: &Input<'_>) -> Result<Output> {
     let (options, mut ica) = (input.options, FastIca::default());
     if options.text(&APPROACH) == "deflation" {
         ica.approach = Approach::Deflation;
     }
-    ica.nonlinearity = match options.text(&NONLINEARITY) {
-        "cube" => Nonlinearity::Cube,
-        "gauss" => Nonlinearity::Gauss,
-        _ => Nonlinearity::Tanh,
-    };
+    ica.nonlinearity = nonlinearity(input);
     ica.max_iterations = options.get(&MAX_ITERATIONS)?;
     ica.tolerance = options.get(&TOLERANCE)?;
-    Ok(ica)
-}
-
-fn run(input: &Input<'_>) -> Result<Output> {
-    let mut ica = ica(input)?;
-    ica.kurtosis_limit = input.options.get(&KURTOSIS_LIMIT)?;
-    ica.early_stop = Some(input.options.get(&EARLY_STOP)?).filter(|&enough: &f64| enough > 0.0);
+    ica.kurtosis_limit = options.get(&KURTOSIS_LIMIT)?;
+    ica.early_stop = Some(options.get(&EARLY_STOP)?).filter(|&enough: &f64| enough > 0.0);
     Ok(ica.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

@@ -10,7 +10,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Phlypo, Zarzoso and Lemahieu (2010)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[&[BANDS, SUPPORT, MAX_ITERATIONS]],
+    parameters: &[BANDS, SUPPORT, MAX_ITERATIONS],
     run,
 };
 

@@ -1,7 +1,11 @@
 //! The table of methods, from which every host takes their names, help and options.
 
+mod com2;
 mod fastica;
+mod kurtic_difference;
 mod maxvit;
+mod sobi;
+mod st_bss;
 
 use af_linalg::Matrix;
 
@@ -10,7 +14,14 @@ use crate::prepare::{self, Prepared};
 use crate::{Convergence, Error, Notice, Options, Parameter, Result};
 
 /// The first is the default.
-static METHODS: &[Method] = &[maxvit::METHOD, fastica::METHOD];
+static METHODS: &[Method] = &[
+    maxvit::METHOD,
+    fastica::METHOD,
+    com2::METHOD,
+    sobi::METHOD,
+    st_bss::METHOD,
+    kurtic_difference::METHOD,
+];
 
 /// One way to extract the atrial activity.
 #[derive(Debug)]
@@ -21,7 +32,7 @@ pub struct Method {
     fewest_leads: usize,
     /// Zero if it works without beats.
     fewest_beats: usize,
-    parameters: &'static [&'static [Parameter]],
+    parameters: &'static [Parameter],
     run: fn(&Input<'_>) -> Result<Output>,
 }
 
@@ -118,7 +129,7 @@ impl Method {
 
     /// Its own options, then the [common ones](Method::common_parameters).
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.parameters.iter().copied().flatten().chain(prepare::PARAMETERS)
+        self.parameters.iter().chain(prepare::PARAMETERS)
     }
 
     /// The options of the conditioning, which every method has.

@@ -1,0 +1,31 @@
+use af_bss::Com2;
+
+use super::{Input, Method, Output};
+use crate::Values::{Integer, Number};
+use crate::{Parameter, Result};
+
+pub(super) const METHOD: Method = Method {
+    name: "com2",
+    help: "Independent components by Jacobi sweeps on the squared kurtoses",
+    reference: "Comon (1994)",
+    fewest_leads: 2,
+    fewest_beats: 0,
+    parameters: &[MAX_ITERATIONS, TOLERANCE],
+    run,
+};
+
+pub(super) const MAX_ITERATIONS: Parameter =
+    Parameter::new("max-iterations", "50", Integer(1, 10_000), "The bound on COM2's sweeps");
+pub(super) const TOLERANCE: Parameter = Parameter::new(
+    "tolerance",
+    "0.005",
+    Number(1e-10, 0.5),
+    "COM2 has converged when no angle is larger, in radians",
+);
+
+fn run(input: &Input<'_>) -> Result<Output> {
+    let mut com2 = Com2::default();
+    com2.max_iterations = input.options.get(&MAX_ITERATIONS)?;
+    com2.tolerance = input.options.get(&TOLERANCE)?;
+    Ok(com2.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+}
