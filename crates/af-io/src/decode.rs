@@ -20,6 +20,14 @@ pub(crate) fn open_file(path: &Path) -> Result<(File, u64)> {
     open().map_err(|error| error.in_file(path))
 }
 
+/// An open file, its size, and enough of its start to recognise it.
+pub(crate) fn open_head(path: &Path) -> Result<(File, u64, Vec<u8>)> {
+    let (mut file, size) = open_file(path)?;
+    let mut head = Vec::new();
+    read_at(&mut file, 0, size.min(8192) as usize, &mut head)?;
+    Ok((file, size, head))
+}
+
 /// Replaces the content of `buffer` with `length` bytes from `offset`.
 pub(crate) fn read_at(
     file: &mut File,
@@ -90,4 +98,11 @@ pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
 /// The extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A finite number, with a decimal point or comma.
+pub(crate) fn real(text: &str) -> Option<f64> {
+    let text = text.trim_matches([' ', '\0', '\t', '\r', '\n']);
+    let value = text.parse().or_else(|_| text.replace(',', ".").parse());
+    value.ok().filter(|value: &f64| value.is_finite())
 }

@@ -1,10 +1,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::detect::{self, Format};
 use crate::{Error, Result, decode, wfdb};
-
-const EXTENSIONS: [&str; 11] =
-    ["hea", "edf", "bdf", "mat", "csv", "tsv", "txt", "xml", "dcm", "ecg", "scp"];
 
 /// The recordings in a folder and its subfolders, sorted, each once: a WFDB record by its header,
 /// without its signal files and segments. Hidden files are passed over. A file gives itself.
@@ -37,6 +35,22 @@ pub fn find_recordings(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// A file whose extension promises an ECG counts even if it is broken, so that it is reported.
+/// Where the extension says little, the content must look like one.
 fn is_recording(path: &Path) -> bool {
-    EXTENSIONS.contains(&&*decode::extension(path))
+    let head = || decode::open_head(path).map(|(_, _, head)| head).unwrap_or_default();
+    match &*decode::extension(path) {
+        "hea" | "edf" | "bdf" | "mat" | "csv" | "dcm" | "scp" => true,
+        "txt" | "tsv" => {
+            let head = head();
+            let text = decode::text(&head);
+            let is_row = |line: &&str| 8 * line.matches(char::is_alphabetic).count() < line.len();
+            text.len() > 256 && 2 * text.lines().filter(is_row).count() > text.lines().count()
+        }
+        "" | "xml" | "ecg" | "rec" | "ima" | "dicom" => {
+            use Format::{Aecg, Dicom, Edf, Ishne, Muse, OtherEcg};
+            matches!(detect::recognise(&head()), Aecg | Dicom | Edf | Ishne | Muse | OtherEcg(_))
+        }
+        _ => false,
+    }
 }

@@ -2,15 +2,27 @@
 
 mod decode;
 mod detect;
+#[cfg(feature = "dicom")]
+mod dicom;
+mod edf;
 mod error;
 mod find;
+mod gaps;
+mod ishne;
 mod limits;
+#[cfg(feature = "mat")]
+mod mat;
+#[cfg(any(feature = "dicom", feature = "mat"))]
+mod numbers;
 mod reader;
 mod select;
 mod source;
 mod text;
+mod timing;
 mod wfdb;
 mod write;
+#[cfg(feature = "xml")]
+mod xml;
 
 pub use error::{Error, ErrorKind, Result};
 pub use find::find_recordings;

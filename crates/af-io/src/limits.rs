@@ -14,6 +14,33 @@ const VALUES_IN_MEMORY: u64 = 1 << 31;
 const FREE_VALUES: u64 = 1 << 25;
 const VALUES_PER_BYTE: u64 = 256;
 
+/// Of structs, sequences or elements.
+#[cfg(any(feature = "dicom", feature = "mat", feature = "xml"))]
+pub(crate) fn check_depth(depth: usize) -> Result<()> {
+    const DEPTH: usize = 64;
+    if depth > DEPTH {
+        return Err(Error::limit(format!("its nesting passes the limit of {DEPTH} levels")));
+    }
+    Ok(())
+}
+
+/// The bytes that the compressed parts of a file may still inflate to.
+#[cfg(any(feature = "dicom", feature = "mat"))]
+pub(crate) struct Inflation(u64);
+
+#[cfg(any(feature = "dicom", feature = "mat"))]
+impl Inflation {
+    pub(crate) fn of_file(bytes: usize) -> Self {
+        Self((64 << 20) + 64 * bytes as u64)
+    }
+
+    pub(crate) fn spend(&mut self, bytes: u64) -> Result<()> {
+        let passed = || Error::limit("its compressed data pass the limit on expansion");
+        self.0 = self.0.checked_sub(bytes).ok_or_else(passed)?;
+        Ok(())
+    }
+}
+
 pub(crate) fn check_channels(count: usize) -> Result<()> {
     if count > CHANNELS {
         return Err(Error::limit(format!("{count} channels pass the limit of {CHANNELS}")));

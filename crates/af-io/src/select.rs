@@ -55,7 +55,8 @@ pub(crate) fn choose(
     let channels = &contents.channels;
     let stated: Vec<String> = channels.iter().map(|channel| channel.name.clone()).collect();
     let names = tidy_lead_names(&stated);
-    let is_voltage = |channel: &Channel| !matches!(channel.quantity, Quantity::Other(_));
+    let is_voltage =
+        |channel: &Channel| matches!(channel.quantity, Quantity::Voltage(_) | Quantity::Unstated);
     let mut chosen: Vec<usize> = Vec::new();
     for wanted in &options.leads {
         let exact =
@@ -71,7 +72,13 @@ pub(crate) fn choose(
             );
             return Err(Error::new(ErrorKind::InvalidArgument, reason));
         }
-        if !chosen.contains(&index) {
+        if channels[index].quantity == Quantity::Unused {
+            let reason = format!(
+                "channel {} has no samples or no scale; choose another with --leads",
+                names[index]
+            );
+            return Err(Error::new(ErrorKind::InvalidArgument, reason));
+        } else if !chosen.contains(&index) {
             chosen.push(index);
         }
     }
@@ -82,7 +89,7 @@ pub(crate) fn choose(
         let scalp = || stated.iter().flat_map(|name| words(name)).any(|w| SCALP.contains(&&*w));
         let strict = contents.polygraphic && (channels.iter().any(surely) || scalp());
         let is_ecg = |c: &Channel| {
-            (is_voltage(c) || options.unit.is_some() && surely(c))
+            (is_voltage(c) || options.unit.is_some() && surely(c) && c.quantity != Quantity::Unused)
                 && (surely(c) || !strict && !names_other(&c.name))
         };
         let left_out: Vec<usize>;

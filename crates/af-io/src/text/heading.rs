@@ -6,6 +6,7 @@ use af_record::{Unit, standard_lead};
 use super::cells::Dialect;
 use crate::decode::Encoding;
 use crate::select::{is_one_of, names_ecg, names_other, stem, words};
+use crate::timing::seconds;
 
 const TIME: &str = "time times t timestamp datetime elapsed zeit temps tiempo tempo tijd";
 const INDEX: &str = "index idx i n no nr num number row frame sample samples seq nseq unnamed";
@@ -184,19 +185,6 @@ fn stated_rate(lower: &str) -> Option<f64> {
 
 pub(super) fn unbracket(text: &str) -> &str {
     text.trim_matches(['(', ')', '[', ']', ' '])
-}
-
-/// One of a unit of time, in seconds.
-pub(super) fn seconds(unit: &str) -> Option<f64> {
-    Some(match &*unit.to_lowercase() {
-        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => 1e-3,
-        "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microseconds" => 1e-6,
-        "ns" | "nanoseconds" => 1e-9,
-        "min" | "minutes" => 60.0,
-        "hours" => 3600.0,
-        _ => return None,
-    })
 }
 
 pub(super) fn is_other_unit(unit: &str) -> bool {

@@ -7,6 +7,7 @@ use super::heading::{self, Heading, uncomment};
 use super::lines::Lines;
 use crate::select::{is_one_of, names_ecg, names_other};
 use crate::source::Quantity;
+use crate::timing::seconds;
 use crate::{Error, Result, limits};
 
 /// The lines that are looked at, the bytes of each, and those of them that settle the dialect.
@@ -123,9 +124,9 @@ impl Column {
         let (name, own_unit) = heading::split_unit(name);
         let unit = if own_unit.is_empty() { heading::unbracket(unit) } else { own_unit };
         let role = if heading::names_time(name)
-            || heading::seconds(unit).is_some() && !names_ecg(name) && !names_other(name)
+            || seconds(unit).is_some() && !names_ecg(name) && !names_other(name)
         {
-            Role::Time(heading::seconds(unit).or(heading::seconds(name)))
+            Role::Time(seconds(unit).or(seconds(name)))
         } else if heading::is_other_unit(unit) {
             Role::Signal(Quantity::Other(unit.to_owned()))
         } else {

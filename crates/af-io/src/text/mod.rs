@@ -5,7 +5,6 @@ mod heading;
 mod layout;
 mod lines;
 mod table;
-mod timing;
 
 use std::fs::File;
 
@@ -13,8 +12,9 @@ use self::cells::Cell;
 use self::layout::{Column, HEAD_LINES, Layout, Role, find_counters, is_comment};
 use self::lines::Lines;
 use self::table::Table;
-use self::timing::{Timeline, Timing};
-use crate::source::{Channel, Contents, Gapped, Source};
+use crate::gaps::Gaps;
+use crate::source::{Channel, Contents, Source};
+use crate::timing::{Timeline, Timing};
 use crate::{Error, ReadOptions, Result, limits};
 
 /// The rows of a table, and what became of them.
@@ -51,16 +51,16 @@ pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) ->
         }
         _ => stated.or(timeline.fs),
     };
-    let source = Gapped::new(body.source, body.rows, &timeline.gaps)?;
-    notes.extend(source.note());
+    let gaps = Gaps::new(body.rows, &timeline.gaps)?;
+    notes.extend(gaps.note());
     let channel = |column: &Column| match &column.role {
         Role::Signal(quantity) => {
-            Some(Channel::new(&column.name, quantity.clone(), fs, source.count()))
+            Some(Channel::new(&column.name, quantity.clone(), fs, gaps.count()))
         }
         _ => None,
     };
     let channels: Vec<Channel> = columns.iter().filter_map(channel).collect();
-    limits::check_expansion(source.count() as u64 * channels.len() as u64, size)?;
+    limits::check_expansion(gaps.count() as u64 * channels.len() as u64, size)?;
     let unread = |(_, column): &(usize, &Column)| {
         column.role == Role::Ignored && crate::select::names_ecg(&column.name)
     };
@@ -71,7 +71,7 @@ pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) ->
             index + 1
         ));
     }
-    Ok(Contents { notes, ..Contents::new("CSV", channels, source) })
+    Ok(Contents { notes, ..Contents::new("CSV", channels, (gaps, body.source)) })
 }
 
 fn timing_of(columns: &[Column]) -> Option<(usize, Timing)> {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::packing::Packing;
+use crate::decode::real;
 use crate::{Error, Result, decode, limits};
 
 const MAX_BYTES: u64 = 4 << 20;
@@ -160,11 +161,6 @@ fn next_field<'a>(rest: &mut &'a str) -> Option<&'a str> {
 
 fn before<'a>(text: &'a str, marks: &[char]) -> &'a str {
     text.split(marks).next().unwrap_or(text)
-}
-
-fn real(text: &str) -> Option<f64> {
-    let value = text.parse().or_else(|_| text.replace(',', ".").parse());
-    value.ok().filter(|value: &f64| value.is_finite())
 }
 
 fn length(text: &str) -> Option<u64> {

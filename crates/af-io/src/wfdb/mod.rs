@@ -18,7 +18,7 @@ use self::header::{Header, Signal};
 use self::segment::{Segment, Target, beside, locate};
 use self::signal_file::Cursor;
 use crate::source::{Channel, Contents, Quantity, Source};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, decode, limits};
 
 /// The header of the record that `path` is the stem or a signal file of.
 pub(crate) fn header_of(path: &Path) -> Option<PathBuf> {
@@ -28,7 +28,22 @@ pub(crate) fn header_of(path: &Path) -> Option<PathBuf> {
         }
         let header = path.with_extension(extension);
         let same = |part: &PathBuf| part.as_os_str().eq_ignore_ascii_case(path);
-        parts(&header).iter().any(same).then_some(header)
+        // A broken header is reported, lest its record be read without its gains.
+        let is_broken = || {
+            matches!(&*decode::extension(path), "dat" | "mat")
+                && header.is_file()
+                && Header::read(&header).is_err()
+        };
+        (parts(&header).iter().any(same) || is_broken()).then_some(header)
+    })
+}
+
+/// Whether a text under another extension than `.hea` is the header of files beside it.
+pub(crate) fn is_header(path: &Path, text: &str) -> bool {
+    Header::parse(text).is_ok_and(|header| {
+        header.signals.first().is_some_and(|signal| {
+            signal.file.contains(char::is_alphabetic) && beside(path, &signal.file).is_file()
+        })
     })
 }
 

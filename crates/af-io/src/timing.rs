@@ -5,7 +5,7 @@ use crate::{Error, ErrorKind, Result};
 const DAY: f64 = 86_400.0;
 
 /// Follows a time column row by row.
-pub(super) struct Timing {
+pub(crate) struct Timing {
     /// The seconds in one of its units, if known.
     unit: Option<f64>,
     /// A longer step than this skips samples.
@@ -25,14 +25,14 @@ pub(super) struct Timing {
 
 /// What a time column says.
 #[derive(Default)]
-pub(super) struct Timeline {
+pub(crate) struct Timeline {
     pub fs: Option<f64>,
     /// Rows, and the number of samples that are missing before each.
     pub gaps: Vec<(usize, u64)>,
 }
 
 impl Timing {
-    pub(super) fn new(unit: Option<f64>, head: &[f64]) -> Self {
+    pub(crate) fn new(unit: Option<f64>, head: &[f64]) -> Self {
         let mut steps: Vec<f64> =
             head.windows(2).map(|p| p[1] - p[0]).filter(|&s| s > 0.0).collect();
         steps.sort_by(f64::total_cmp);
@@ -52,7 +52,7 @@ impl Timing {
         }
     }
 
-    pub(super) fn push(&mut self, row: usize, line: usize, time: f64) {
+    pub(crate) fn push(&mut self, row: usize, line: usize, time: f64) {
         if !time.is_finite() {
             return;
         }
@@ -79,7 +79,7 @@ impl Timing {
     }
 
     /// Given a rate from elsewhere, a time column that makes no sense is only noted.
-    pub(super) fn finish(mut self, has_rate: bool, notes: &mut Vec<String>) -> Result<Timeline> {
+    pub(crate) fn finish(mut self, has_rate: bool, notes: &mut Vec<String>) -> Result<Timeline> {
         if let Some(line) = self.reversal {
             let cause = format!("time runs backwards at line {line}");
             if has_rate {
@@ -135,4 +135,17 @@ pub(crate) fn roundest(rate: f64, doubt: f64) -> f64 {
     let rounded =
         (0..7).map(|decimals| 10f64.powi(decimals)).map(|scale| (rate * scale).round() / scale);
     rounded.into_iter().find(|rounded| (rounded - rate).abs() <= doubt * rate).unwrap_or(rate)
+}
+
+/// One of a unit of time, in seconds.
+pub(crate) fn seconds(unit: &str) -> Option<f64> {
+    Some(match &*unit.to_lowercase() {
+        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => 1e-3,
+        "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microseconds" => 1e-6,
+        "ns" | "nanoseconds" => 1e-9,
+        "min" | "minutes" => 60.0,
+        "hours" => 3600.0,
+        _ => return None,
+    })
 }
