@@ -89,6 +89,22 @@ pub enum Error {
         /// The fewest that it takes.
         needed: usize,
     },
+    /// A chunk does not have the stream's leads.
+    #[error(
+        "the chunk has {found} leads, and the stream {expected}; check that samples and leads are not swapped"
+    )]
+    ChunkLeads {
+        /// The leads of the chunk.
+        found: usize,
+        /// The leads of the stream.
+        expected: usize,
+    },
+    /// Samples were pushed after the end.
+    #[error("the stream has been flushed; start a new one for more samples")]
+    Flushed,
+    /// A stream was asked for its result, or flushed, too early.
+    #[error("the stream is empty: it has processed no samples; push some, and flush it at the end")]
+    NoWindow,
     /// A step of the computation failed.
     #[error("the extraction failed: {0}")]
     Failed(String),

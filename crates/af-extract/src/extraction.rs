@@ -6,7 +6,7 @@ use std::ops::Range;
 use af_dsp::Spectrum;
 use af_linalg::Matrix;
 
-use crate::{Measures, Options};
+use crate::{Measures, Options, Window};
 
 /// The atrial activity of a recording, its measures, and how far to trust them.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Extraction {
     pub fs_hz: f64,
     /// The input's lead names.
     pub leads: Vec<String>,
+    /// The length of the input.
+    pub sample_count: usize,
     /// The atrial activity in mV, one row per input lead; NaN where the input was missing.
     pub atrial: Matrix,
     /// The row of `atrial` that shows the f-waves best; see [`Extraction::signal`].
@@ -42,6 +44,10 @@ pub struct Extraction {
     pub lead_measures: Vec<Measures>,
     /// The dominant frequency over time.
     pub trend: Vec<TrendPoint>,
+    /// The table over time, of a recording longer than
+    /// [`Stream::LONGEST_STRIP_S`](crate::Stream::LONGEST_STRIP_S). The measures are then medians
+    /// over the windows with f-waves, and there is no spatial filter or topography.
+    pub windows: Vec<Window>,
     /// Whether the measures describe f-waves.
     pub verdict: Verdict,
     /// Why the verdict is not `good`.

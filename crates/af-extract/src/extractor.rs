@@ -6,12 +6,12 @@ use af_record::Recording;
 use crate::measuring::Meter;
 use crate::methods::{Activity, Input};
 use crate::prepare::Prepared;
-use crate::{Extraction, Options, Result, verdict};
+use crate::{Extraction, Options, Result, stream, verdict};
 
 /// Runs one method on any number of recordings, and keeps its plans between them.
 #[derive(Debug)]
 pub struct Extractor {
-    options: Options,
+    pub(crate) options: Options,
     meter: Meter,
 }
 
@@ -28,6 +28,9 @@ impl Extractor {
 
     /// Only the atrial activity, as in [`Extraction::atrial`]: quicker, but without a verdict.
     pub fn atrial(&mut self, recording: &Recording) -> Result<Matrix> {
+        if let Some(long) = stream::in_windows(recording, &self.options)? {
+            return Ok(long.atrial);
+        }
         let prepared = Prepared::new(recording, &self.options)?;
         let output =
             self.options.method().run(&Input { prepared: &prepared, options: &self.options })?;
@@ -38,6 +41,9 @@ impl Extractor {
 
     /// The atrial activity with its beats, measures and verdict.
     pub fn extract(&mut self, recording: &Recording) -> Result<Extraction> {
+        if let Some(long) = stream::in_windows(recording, &self.options)? {
+            return Ok(long);
+        }
         let prepared = Prepared::new(recording, &self.options)?;
         let output =
             self.options.method().run(&Input { prepared: &prepared, options: &self.options })?;
@@ -52,6 +58,7 @@ impl Extractor {
             options: self.options.clone(),
             fs_hz: recording.fs(),
             leads: recording.leads().to_vec(),
+            sample_count: recording.sample_count(),
             atrial,
             best_lead: measured.best_lead,
             spatial_filter,
@@ -64,6 +71,7 @@ impl Extractor {
             measures: measured.overall,
             lead_measures: measured.per_lead,
             trend: Vec::new(),
+            windows: Vec::new(),
             verdict,
             reasons,
             warnings: [prepared.warnings, output.warnings].concat(),

@@ -10,6 +10,7 @@ mod options;
 mod parameter;
 mod prepare;
 mod saved;
+mod stream;
 mod summary;
 mod verdict;
 
@@ -21,4 +22,5 @@ pub use methods::Method;
 pub use options::{Mains, Options};
 pub use parameter::{Parameter, Values};
 pub use saved::{Saved, SavedError};
+pub use stream::{Stream, Window};
 pub use summary::Summary;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::stream::Row;
 use crate::{Extraction, Measures, Notice};
 
 /// An [`Extraction`] without its signals, to serialise. Its field names stay in every release.
@@ -23,6 +24,7 @@ pub struct Summary<'a> {
     measures: &'a Measures,
     per_lead: Vec<Lead<'a>>,
     trend: Vec<Moment>,
+    windows: Vec<Row<'a>>,
     beats: Vec<usize>,
     qrs_onsets: Vec<usize>,
     t_ends: Vec<usize>,
@@ -66,7 +68,7 @@ impl Extraction {
         Summary {
             method: self.options.method().name(),
             fs_hz: self.fs_hz,
-            duration_s: self.atrial.cols() as f64 / self.fs_hz,
+            duration_s: self.sample_count as f64 / self.fs_hz,
             leads: &self.leads,
             best_lead: &self.leads[self.best_lead],
             verdict: self.verdict.name(),
@@ -79,6 +81,7 @@ impl Extraction {
             trend: trend
                 .map(|p| Moment { time_s: p.time_s, dominant_frequency_hz: p.frequency_hz })
                 .collect(),
+            windows: self.windows.iter().map(|window| window.row(&self.leads)).collect(),
             beats: self.beats.iter().map(|beat| beat.sample).collect(),
             qrs_onsets: self.beats.iter().map(|beat| beat.qrs_onset).collect(),
             t_ends: self.beats.iter().map(|beat| beat.t_end).collect(),

@@ -8,7 +8,7 @@ use af_record::Recording;
 
 use super::{Result, Saved, SavedError, damaged, printable, wire};
 use crate::{
-    Beat, Convergence, Extraction, Measure, Measures, Notice, Options, TrendPoint, Verdict,
+    Beat, Convergence, Extraction, Measure, Measures, Notice, Options, TrendPoint, Verdict, Window,
 };
 
 /// Holds what a later release added and this one has to leave out.
@@ -26,7 +26,8 @@ pub(super) fn saved(document: wire::Document) -> Result<Saved> {
     let Reader { version, unknown } = reader;
     if !unknown.is_empty() {
         let names = Vec::from_iter(unknown).join(", ");
-        let message = format!("afx {version} saved more than this release knows; left out: {names}");
+        let message =
+            format!("afx {version} saved more than this release knows; left out: {names}");
         extraction.warnings.push(Notice::new("newer_release", printable(&message)));
     }
     Ok(Saved { version, input, extraction })
@@ -69,6 +70,22 @@ impl Reader {
         found.ok_or_else(|| self.newer("verdict", name))
     }
 
+    fn window(&mut self, wire: wire::Window, beats: &[Beat], fs: f64) -> Result<Window> {
+        let wire::Interval { start, end } = wire.samples;
+        let before = |limit| beats.partition_point(|beat| beat.sample < limit);
+        Ok(Window {
+            samples: start..end,
+            start_s: start as f64 / fs,
+            end_s: end as f64 / fs,
+            verdict: self.verdict(&wire.verdict)?,
+            reasons: wire.reasons.iter().map(notice).collect(),
+            lead: wire.lead,
+            measures: self.measures(wire.measures),
+            beats: beats.get(before(start)..before(end)).unwrap_or_default().to_vec(),
+            tq_intervals: Vec::new(),
+        })
+    }
+
     fn extraction(
         &mut self,
         wire: wire::Outcome,
@@ -82,16 +99,26 @@ impl Reader {
             class,
         };
         let point = |wire::TrendPoint { time_s, frequency_hz }| TrendPoint { time_s, frequency_hz };
+        let beats: Vec<Beat> = wire.beats.into_iter().map(beat).collect();
+        // Before any window takes its beats: overlapping ones could multiply them without bound.
+        let borders = wire.windows.iter().flat_map(|it| [it.samples.start, it.samples.end]);
+        if !borders.chain([input.sample_count()]).is_sorted() {
+            return Err(damaged("its recording does not fit its windows"));
+        }
+        let windows = wire.windows.into_iter().map(|it| self.window(it, &beats, input.fs()));
+        let windows = windows.collect::<Result<_>>()?;
         Ok(Extraction {
             options,
             fs_hz: input.fs(),
             leads: input.leads().to_vec(),
+            sample_count: input.sample_count(),
             atrial: matrix(wire.atrial_mv)?,
             best_lead: wire.best_lead,
             spatial_filter: wire.spatial_filter,
             topography: wire.topography,
             source_topographies: matrix(wire.source_topographies)?,
-            beats: wire.beats.into_iter().map(beat).collect(),
+            beats,
+            windows,
             tq_intervals: wire.tq_intervals.iter().map(|tq| tq.start..tq.end).collect(),
             mains_hz: wire.mains_hz,
             spectrum: Spectrum::new(doubles(wire.spectrum.density)?, wire.spectrum.resolution_hz),
@@ -113,6 +140,7 @@ fn check(result: &Extraction, input: &Recording) -> Result<()> {
     let (beats, patterns) = (&result.beats, &result.source_topographies);
     let rules = [
         ("atrial signal", (result.atrial.rows(), result.atrial.cols()) == (leads, samples)),
+        ("windows", result.windows.iter().all(|window| window.lead < Some(leads))),
         ("best lead", result.best_lead < leads),
         ("spatial filter", per_lead(&result.spatial_filter) && per_lead(&result.topography)),
         ("sources", patterns.rows() == 0 || patterns.cols() == leads),

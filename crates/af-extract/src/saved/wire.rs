@@ -53,6 +53,17 @@ pub(super) struct Outcome {
     pub(super) warnings: Vec<Notice>,
     pub(super) converged: bool,
     pub(super) iterations: usize,
+    #[serde(default)]
+    pub(super) windows: Vec<Window>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Window {
+    pub(super) samples: Interval,
+    pub(super) verdict: String,
+    pub(super) reasons: Vec<Notice>,
+    pub(super) lead: Option<usize>,
+    pub(super) measures: Measures,
 }
 
 /// Row after row.

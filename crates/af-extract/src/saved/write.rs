@@ -5,7 +5,7 @@ use af_record::Recording;
 use serde_bytes::ByteBuf;
 
 use super::wire;
-use crate::{Beat, Extraction, Measures, Notice, Options, TrendPoint};
+use crate::{Beat, Extraction, Measures, Notice, Options, TrendPoint, Window};
 
 const PIECE_VALUES: usize = 1 << 24;
 
@@ -59,6 +59,17 @@ fn outcome(result: &Extraction) -> wire::Outcome {
         warnings: result.warnings.iter().map(notice).collect(),
         converged: result.convergence.converged,
         iterations: result.convergence.iterations,
+        windows: result.windows.iter().map(window).collect(),
+    }
+}
+
+fn window(window: &Window) -> wire::Window {
+    wire::Window {
+        samples: wire::Interval { start: window.samples.start, end: window.samples.end },
+        verdict: window.verdict.name().to_owned(),
+        reasons: window.reasons.iter().map(notice).collect(),
+        lead: window.lead,
+        measures: measures(&window.measures),
     }
 }
 

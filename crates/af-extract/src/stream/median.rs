@@ -1,0 +1,64 @@
+//! Medians of measures over any number of windows, in bounded memory.
+
+use af_linalg::stats::median;
+
+use crate::{Measure, Measures};
+
+/// Exact up to its capacity. Beyond that it keeps every second window, then every fourth, ...
+#[derive(Clone, Debug)]
+pub(super) struct Medians {
+    /// The values of each measure, NaN where there was none.
+    columns: Vec<(Measure, Vec<f64>)>,
+    /// An even number.
+    capacity: usize,
+    seen: usize,
+    stride: usize,
+}
+
+impl Medians {
+    pub(super) fn new(measures: impl Iterator<Item = Measure>, capacity: usize) -> Self {
+        let columns = measures.map(|measure| (measure, Vec::new())).collect();
+        Self { columns, capacity, seen: 0, stride: 1 }
+    }
+
+    pub(super) fn add(&mut self, measures: &Measures) {
+        if self.seen == self.capacity * self.stride {
+            self.stride *= 2;
+            for (_, values) in &mut self.columns {
+                *values = values.iter().copied().step_by(2).collect();
+            }
+        }
+        if self.seen.is_multiple_of(self.stride) {
+            for (measure, values) in &mut self.columns {
+                values.push(measures.get(*measure).unwrap_or(f64::NAN));
+            }
+        }
+        self.seen += 1;
+    }
+
+    pub(super) fn get(&self) -> Measures {
+        let mut medians = Measures::default();
+        for (measure, values) in &self.columns {
+            let known: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+            medians.set(*measure, (!known.is_empty()).then(|| median(known)));
+        }
+        medians
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ramp_keeps_its_median_within_the_capacity() {
+        let mut medians = Medians::new([Measure::KURTOSIS].into_iter(), 100);
+        for step in 0..10_000 {
+            let mut measures = Measures::default();
+            measures.set(Measure::KURTOSIS, Some(f64::from(step)));
+            medians.add(&measures);
+            assert!(medians.columns[0].1.len() <= 100);
+        }
+        assert!((medians.get().get(Measure::KURTOSIS).unwrap() - 5000.0).abs() <= 128.0);
+    }
+}

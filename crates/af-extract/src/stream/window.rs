@@ -1,0 +1,141 @@
+//! One row of the table over time.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::{Beat, Extraction, Measure, Measures, Notice, Result, TrendPoint, Verdict};
+
+/// Two windows may place one beat this far apart, and two beats are never as close.
+const SAME_BEAT_S: f64 = 0.12;
+/// The measures that hold whatever the atria do.
+const VENTRICULAR: [Measure; 3] = [Measure::HEART_RATE, Measure::IRREGULARITY, Measure::TQ_SHARE];
+
+/// A stretch of a long recording or a stream, with the figures of the window around it.
+///
+/// The stretches follow each other without gap or overlap.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Window {
+    /// The samples that it answers for, from 0.
+    pub samples: Range<usize>,
+    /// Their start in seconds.
+    pub start_s: f64,
+    /// Their end in seconds.
+    pub end_s: f64,
+    /// Whether the measures describe f-waves.
+    pub verdict: Verdict,
+    /// Why the verdict is not `good`. The code `failed_window` means that the output is missing.
+    pub reasons: Vec<Notice>,
+    /// The lead in which the amplitudes are measured; none if the verdict is `unusable`.
+    pub lead: Option<usize>,
+    /// If the verdict is `unusable`, only the measures of the ventricles have values.
+    pub measures: Measures,
+    /// The beats. Their classes are this window's own.
+    pub beats: Vec<Beat>,
+    /// Until they move to the [`Extraction`].
+    pub(crate) tq_intervals: Vec<Range<usize>>,
+}
+
+/// Every measure, with a value only where the verdict lets it be read as a finding.
+pub(super) fn findings(measures: &Measures, verdict: Verdict) -> Measures {
+    let mut findings = Measures::default();
+    for &measure in Measure::ALL {
+        let holds = verdict != Verdict::Unusable || VENTRICULAR.contains(&measure);
+        findings.set(measure, measures.get(measure).filter(|_| holds));
+    }
+    findings
+}
+
+impl Window {
+    pub(super) fn new(samples: Range<usize>, fs: f64, outcome: &Result<Extraction>) -> Self {
+        let (verdict, reasons, measures) = match outcome {
+            Ok(found) => (found.verdict, found.reasons.clone(), &found.measures),
+            Err(error) => {
+                let reason = Notice::new("failed_window", error.to_string());
+                (Verdict::Unusable, vec![reason], &Measures::default())
+            }
+        };
+        Self {
+            start_s: samples.start as f64 / fs,
+            end_s: samples.end as f64 / fs,
+            samples,
+            verdict,
+            reasons,
+            lead: None,
+            measures: findings(measures, verdict),
+            beats: Vec::new(),
+            tq_intervals: Vec::new(),
+        }
+    }
+
+    pub(super) fn duration_s(&self) -> f64 {
+        self.end_s - self.start_s
+    }
+
+    pub(super) fn middle_s(&self) -> f64 {
+        self.start_s.midpoint(self.end_s)
+    }
+
+    /// Takes its beats from a result that starts at sample `origin`. One on the border is neither
+    /// lost nor repeated, whichever side the previous window saw it on.
+    pub(super) fn place_beats(
+        &mut self,
+        found: &Extraction,
+        origin: usize,
+        last: &mut Option<usize>,
+    ) {
+        let (Range { start, end }, slack) =
+            (self.samples.clone(), (SAME_BEAT_S * found.fs_hz) as usize);
+        for beat in &found.beats {
+            let sample = origin + beat.sample;
+            let known = last.is_some_and(|last| last < start && sample <= last + slack);
+            if sample + slack / 2 >= start && sample < end && !known {
+                let sample = sample.max(start);
+                let (qrs_onset, t_end) = (origin + beat.qrs_onset, sample.max(origin + beat.t_end));
+                self.beats.push(Beat { sample, qrs_onset, t_end, ..*beat });
+            }
+        }
+        *last = self.beats.last().map(|beat| beat.sample).or(*last);
+        let clipped =
+            |tq: &Range<usize>| (origin + tq.start).max(start)..(origin + tq.end).min(end);
+        self.tq_intervals =
+            found.tq_intervals.iter().map(clipped).filter(|tq| !tq.is_empty()).collect();
+    }
+
+    pub(crate) fn row<'a>(&'a self, leads: &'a [String]) -> Row<'a> {
+        Row {
+            start_s: self.start_s,
+            end_s: self.end_s,
+            verdict: self.verdict.name(),
+            reason_codes: self.reasons.iter().map(|reason| reason.code.as_str()).collect(),
+            lead: self.lead.map(|lead| leads[lead].as_str()),
+            measures: &self.measures,
+        }
+    }
+}
+
+/// A window as it stands in the JSON.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Row<'a> {
+    start_s: f64,
+    end_s: f64,
+    verdict: &'static str,
+    reason_codes: Vec<&'a str>,
+    lead: Option<&'a str>,
+    #[serde(flatten)]
+    measures: &'a Measures,
+}
+
+/// Gives a result its table, and with it the beats, the T-Q intervals and the trend.
+pub(super) fn attach(mut windows: Vec<Window>, result: &mut Extraction) {
+    let intervals = windows.iter_mut().flat_map(|window| std::mem::take(&mut window.tq_intervals));
+    result.tq_intervals = crate::prepare::merged(intervals.collect());
+    result.beats = windows.iter().flat_map(|window| &window.beats).copied().collect();
+    let point = |window: &Window| TrendPoint {
+        time_s: window.middle_s(),
+        frequency_hz: window.measures.get(Measure::DOMINANT_FREQUENCY),
+    };
+    result.trend = windows.iter().map(point).collect();
+    result.windows = windows;
+}
