@@ -30,7 +30,7 @@ pub struct Beat {
 pub struct Beats {
     beats: Vec<Beat>,
     fs: f64,
-    sample_count: usize,
+    pub(crate) sample_count: usize,
 }
 
 impl Beats {
@@ -90,6 +90,18 @@ impl Beats {
         intervals.retain(|interval| !interval.is_empty());
         intervals
     }
+}
+
+/// The indices of the beats, class by class, in equal runs of at most `longest` successive beats.
+pub(crate) fn runs(classes: impl Iterator<Item = usize>, longest: usize) -> Vec<Vec<usize>> {
+    let mut order: Vec<(usize, usize)> = classes.zip(0..).collect();
+    order.sort_unstable();
+    let classes = order.chunk_by(|a, b| a.0 == b.0);
+    let runs = classes.flat_map(|class| {
+        let count = class.len().div_ceil(longest);
+        (0..count).map(move |k| &class[k * class.len() / count..(k + 1) * class.len() / count])
+    });
+    runs.map(|run| run.iter().map(|&(_, index)| index).collect()).collect()
 }
 
 impl Deref for Beats {

@@ -3,6 +3,7 @@
 use af_linalg::{Matrix, stats};
 
 use crate::Beat;
+use crate::beats::runs;
 use crate::classes::{Member, Shapes};
 use crate::frames::{Frames, summit};
 use crate::prepare::Slow;
@@ -10,13 +11,13 @@ use crate::prepare::Slow;
 /// The mean beat spans this much before and after the QRS.
 const BEFORE_S: f64 = 0.2;
 const AFTER_S: f64 = 0.64;
-/// Beats of a class are averaged in runs of about this many, which follows changes of rate.
+/// Beats of a class are averaged in runs of at most this many, which follows changes of rate.
 const RUN: usize = 32;
 /// The QRS lasts while the leads move faster than this share of their top speed.
 const ONSET_SPEED: f64 = 0.06;
 const END_SPEED: f64 = 0.1;
 /// The length of the T wave's descent.
-const DESCENT_S: f64 = 0.12;
+const DESCENT_S: f64 = 0.14;
 /// How far one beat's T end is expected to lie from its run's.
 const T_SPREAD_S: f64 = 0.04;
 
@@ -31,32 +32,22 @@ pub(crate) fn mark(slow: &Slow, shapes: &Shapes, members: &[Member]) -> Vec<Beat
             .for_each(|(step, x)| *step = weight * (x[1] - x[0]));
     }
     let marker = Marker { slow, members, steps: Frames::new(&steps, slow.samples(1.5)) };
-    let mut order: Vec<usize> = (0..members.len()).collect();
-    order.sort_by_key(|&k| members[k].class);
     let mut beats = Vec::with_capacity(members.len());
-    for class in order.chunk_by(|&a, &b| members[a].class == members[b].class) {
-        let mut main = None;
-        for run in class.chunks(class.len().div_ceil(class.len().div_ceil(RUN))) {
-            let mean = marker.mean_beat(run);
-            let (onset, end) = marker.qrs(&mean);
-            // One fiducial point for the whole class, or its runs would not be aligned.
-            let main = *main.get_or_insert_with(|| mean.main_deflection(onset, end));
-            let t_end = marker.t_end(&mean, run, onset, end);
-            let descent = mean.descent(t_end.round() as isize, marker.frames(DESCENT_S));
-            beats.extend(run.iter().map(|&k| {
-                let Member { position, class } = members[k];
-                let time = |offset: f64| (position + offset) / slow.rate;
-                let beat = Beat {
-                    sample: 0,
-                    time_s: time(main),
-                    class,
-                    qrs_onset_s: time(onset.min(main - 1.0)),
-                    qrs_end_s: time(end.max(main + 1.0)),
-                    t_end_s: time(marker.own_t_end(k, t_end, &descent).max(end.max(main) + 2.0)),
-                };
-                (k, beat)
-            }));
-        }
+    // One fiducial point for each class, or its runs would not be aligned.
+    let mut fiducials = vec![None; members.len()];
+    for run in runs(members.iter().map(|member| member.class), RUN) {
+        let (mean, class) = (marker.mean_beat(&run), members[run[0]].class);
+        let (onset, end) = marker.qrs(&mean);
+        let main = *fiducials[class].get_or_insert_with(|| mean.main_deflection(onset, end));
+        let (onset, end) = (onset.min(main - 1.0), end.max(main + 1.0));
+        let t_end = marker.t_end(&mean, &run, onset, end);
+        let descent = mean.descent(t_end.round() as isize, marker.frames(DESCENT_S));
+        beats.extend(run.into_iter().map(|k| {
+            let own_t_end = marker.own_t_end(k, t_end, &descent).max(end + 1.0);
+            let [qrs_onset_s, time_s, qrs_end_s, t_end_s] =
+                [onset, main, end, own_t_end].map(|t| (members[k].position + t) / slow.rate);
+            (k, Beat { sample: 0, time_s, class, qrs_onset_s, qrs_end_s, t_end_s })
+        }));
     }
     beats.sort_by_key(|&(k, _)| k);
     beats.into_iter().map(|(_, beat)| beat).collect()
@@ -178,8 +169,13 @@ impl Marker<'_> {
         };
         let length = self.frames(DESCENT_S);
         let last = bound(0.54).min(self.frames(AFTER_S));
-        let first = bound(0.32).max(qrs_end as isize + length).min(last - 1);
-        summit(first..last, |end| mean.descent(end, length).iter().map(|area| area * area).sum())
+        let first = bound(0.34).max(qrs_end as isize + length).min(last - 1);
+        let rest = mean.at(last).iter().zip(mean.at(onset as isize)).map(|(a, b)| 0.5 * (a + b));
+        // The area is large at the T wave's peak too, but points away from the resting level there.
+        summit(first..last, |end| {
+            let leads = mean.descent(end, length).into_iter().zip(mean.at(end)).zip(rest.clone());
+            leads.map(|((area, level), rest)| area * (area / length as f64 + level - rest)).sum()
+        })
     }
 
     /// One beat's T end: its own descent in the direction of the run's, weighed towards the run's end.

@@ -98,6 +98,11 @@ impl Shapes {
         shape
     }
 
+    /// The energy of the slopes in the window at a position; 0 beyond the signal.
+    pub(crate) fn energy(&self, position: usize) -> f64 {
+        energy(self.window((position as isize).min(self.slopes.len + self.half)))
+    }
+
     /// The energy of the background in a window: the quieter of those before and after the QRS.
     pub(crate) fn noise(&self, position: usize) -> f64 {
         let sides = [-2, 2].map(|side| position as isize + side * self.half);
@@ -215,7 +220,14 @@ impl Sorter<'_> {
             let found = self.shapes.compare(centre, &self.classes[class].template);
             (found.misfit(noise) <= limit).then_some(Member { position: found.position, class })
         });
-        let Some(mut member) = fitting else {
+        // Too little is left of a QRS at the very edge to tell it from the commonest.
+        let commonest = self.open.first().filter(|_| cut).and_then(|&class| {
+            let template = &self.classes[class].template;
+            let found = self.shapes.compare(centre, template);
+            let member = Member { position: found.position, class };
+            (found.template < 0.6 * energy(template)).then_some(member)
+        });
+        let Some(mut member) = fitting.or(commonest) else {
             let (position, class) = (centre as f64, self.classes.len());
             self.classes.push(Class { template: self.shapes.shape(position), count: 1 });
             if !cut {

@@ -56,13 +56,16 @@ pub(crate) fn envelope(slow: &Slow) -> Vec<f64> {
     let mut weights = Matrix::from_fn(levels[0].floors.len(), levels.len(), |block, lead| {
         1.0 / (levels[lead].floors[block] + 0.002 * peaks[lead] + least)
     });
+    // A beat shows in many leads and a loose electrode in one, so the loudest lead is left out.
+    let outvoted = f64::from(peaks.iter().filter(|&&peak| peak > 10.0 * least).count() >= 4);
     for block in weights.iter_rows_mut() {
-        let usual = kernels::dot(block, &peaks) + 1e-9;
+        let loudest = block.iter().zip(&peaks).map(|(w, peak)| w * peak).fold(0.0, f64::max);
+        let usual = kernels::dot(block, &peaks) - outvoted * loudest + 1e-9;
         block.iter_mut().for_each(|weight| *weight /= usual);
     }
     let (count, length) = (weights.rows(), power.cols());
     let mut sum = vec![0.0; length];
-    let mut part = Vec::new();
+    let (mut part, mut loudest) = (Vec::new(), Vec::new());
     for (k, weights) in weights.iter_rows().enumerate() {
         // Each block fades into its neighbours, so that a change of weights makes no peak.
         let block = levels[0].block;
@@ -70,9 +73,17 @@ pub(crate) fn envelope(slow: &Slow) -> Vec<f64> {
         let span = (centre - block).ceil() as usize..((centre + block).ceil() as usize).min(length);
         part.clear();
         part.resize(span.len(), 0.0);
+        loudest.clone_from(&part);
         for (row, &weight) in power.iter_rows().zip(weights) {
-            kernels::add_scaled(&mut part, weight, &row[span.clone()]);
+            for ((part, loudest), power) in
+                part.iter_mut().zip(&mut loudest).zip(&row[span.clone()])
+            {
+                let share = weight * power;
+                *part += share;
+                *loudest = if share > *loudest { share } else { *loudest };
+            }
         }
+        kernels::add_scaled(&mut part, -outvoted, &loudest);
         for (t, value) in span.zip(&part) {
             let offset = (t as f64 - centre) / block;
             let outermost = (k == 0 && offset < 0.0) || (k + 1 == count && offset > 0.0);

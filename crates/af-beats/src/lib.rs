@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod average;
 mod beats;
 mod boundaries;
 mod classes;
@@ -7,8 +8,11 @@ mod detect;
 mod envelope;
 mod frames;
 mod prepare;
+mod spatiotemporal;
 
+pub use average::Abs;
 pub use beats::{Beat, Beats};
+pub use spatiotemporal::Stc;
 
 /// Why beats cannot be found or cancelled.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -42,6 +46,9 @@ pub enum Error {
     /// A parameter breaks the stated rule.
     #[error("{0}")]
     Parameter(&'static str),
+    /// The algebra failed, as it can on values whose squares overflow.
+    #[error(transparent)]
+    Algebra(#[from] af_linalg::Error),
 }
 
 /// A result with this crate's [`Error`].
