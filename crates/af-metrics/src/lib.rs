@@ -1,7 +1,42 @@
 #![doc = include_str!("../README.md")]
 
+mod amplitude;
 mod concentration;
+mod entropy;
+mod heart_rate;
 mod moments;
+mod residue;
+mod sources;
+mod spectral;
+mod trend;
 
+pub use amplitude::{Amplitude, amplitude};
 pub use concentration::{ATRIAL_BAND_HZ, Concentration, Peak, dominant_frequency};
-pub use moments::{correlation, kurtosis};
+pub use entropy::{main_wave_entropy, sample_entropy};
+pub use heart_rate::{HeartRate, heart_rate};
+pub use moments::{correlation, kurtosis, signal_to_error_db};
+pub use residue::{Residue, ventricular_residue};
+pub use sources::{Sources, atrial_sources};
+pub use spectral::{harmonic_decay, organisation_index, spectral_entropy, spectrum_with_gaps};
+pub use trend::{FrequencyTrend, TrendPoint};
+
+use std::borrow::Cow;
+
+use af_linalg::kernels;
+
+fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}
+
+/// The samples that are not missing.
+fn present(x: &[f64]) -> Cow<'_, [f64]> {
+    if kernels::all_finite(x) { x.into() } else { x.iter().copied().filter_map(finite).collect() }
+}
+
+/// The signal with its mean in place of the missing samples, and the share of those present.
+fn filled(x: &[f64]) -> (Cow<'_, [f64]>, f64) {
+    let Cow::Owned(seen) = present(x) else { return (x.into(), 1.0) };
+    let mean = af_linalg::stats::mean(&seen);
+    let whole = x.iter().map(|&value| finite(value).unwrap_or(mean)).collect();
+    (whole, seen.len() as f64 / x.len() as f64)
+}
