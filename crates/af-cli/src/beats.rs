@@ -12,7 +12,7 @@ pub(crate) fn read(path: &Path, input: &Input) -> Result<Vec<usize>> {
     let bytes = fs::read(path).map_err(|error| Failure::io(path, error))?;
     // A WFDB annotation file ends with a word of zeros, which no text holds.
     let all = match bytes.contains(&0) {
-        true => annotated(path, input.reader.fs())?,
+        true => annotated(path, input.fs)?,
         false => listed(&String::from_utf8_lossy(&bytes)).map_err(|word| {
             let word = word.escape_debug().take(30).collect::<String>();
             let cause = format!("'{word}' is no sample number; give whole numbers from 0");
@@ -25,7 +25,7 @@ pub(crate) fn read(path: &Path, input: &Input) -> Result<Vec<usize>> {
         let cause = "it holds no beat within the recording; check that the two files go together";
         return Err(Failure::in_file(path, cause));
     }
-    let late = all.iter().filter(|&&beat| beat >= input.reader.sample_count()).count();
+    let late = all.iter().filter(|&&beat| beat >= input.file_samples).count();
     console::warn((late > 0).then(|| {
         format!("{}: {late} of its beats lie beyond the end of the recording", path.display())
     }));

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::failure::{Failure, Result};
@@ -32,6 +33,18 @@ pub(crate) fn tell(message: impl Display) {
 
 pub(crate) fn warn(warnings: impl IntoIterator<Item = impl Display>) {
     warnings.into_iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+/// A bar on standard error, if that is a terminal. It goes when it is dropped.
+pub(crate) fn progress(length: usize, counter: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{{wide_bar}} {counter}, {{eta}} left"));
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length as u64).with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// The steps of some work, with a bar that follows them.
+pub(crate) fn tracked<T>(steps: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
+    progress(steps.len(), "{percent} %").wrap_iter(steps)
 }
 
 /// Indented lines with aligned columns. A short row may run over the columns that it lacks.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(Debug)]
@@ -10,7 +10,7 @@ pub(crate) enum Failure {
     /// The call is wrong, whatever the files hold.
     Usage(String),
     /// A file cannot be read, processed or written.
-    Input(String),
+    File { path: PathBuf, cause: String },
 }
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
@@ -21,7 +21,7 @@ impl Failure {
     }
 
     pub(crate) fn in_file(path: &Path, cause: impl Display) -> Self {
-        Self::Input(format!("{}: {cause}", path.display()))
+        Self::File { path: path.to_owned(), cause: cause.to_string() }
     }
 
     pub(crate) fn io(path: &Path, error: impl Into<io::Error>) -> Self {
@@ -29,9 +29,15 @@ impl Failure {
         Self::in_file(path, format_args!("{error}; check the path, its rights and the disk"))
     }
 
+    /// The message without the file's name.
+    pub(crate) fn into_cause(self) -> String {
+        let (Self::Usage(cause) | Self::File { cause, .. }) = self;
+        cause
+    }
+
     pub(crate) fn exit_code(&self) -> ExitCode {
         ExitCode::from(match self {
-            Self::Input(_) => 1,
+            Self::File { .. } => 1,
             Self::Usage(_) => 2,
         })
     }
@@ -39,14 +45,16 @@ impl Failure {
 
 impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Usage(message) | Self::Input(message)) = self;
-        f.write_str(message)
+        match self {
+            Self::Usage(message) => f.write_str(message),
+            Self::File { path, cause } => write!(f, "{}: {cause}", path.display()),
+        }
     }
 }
 
 impl From<af_io::Error> for Failure {
     fn from(error: af_io::Error) -> Self {
-        Self::Input(error.to_string())
+        Self::in_file(error.path(), error.reason())
     }
 }
 

@@ -3,7 +3,8 @@
 use af_extract::{Extraction, Measure, Verdict};
 use serde::Serialize;
 
-use crate::console::{columns, count};
+use crate::console::{columns, count, duration};
+use crate::input::Input;
 
 /// One key figure.
 #[derive(Debug, Serialize)]
@@ -28,6 +29,7 @@ pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
     let atrial = |measure| result.measures.get(measure).filter(|_| usable);
     let lead = &result.leads[result.best_lead];
     let figures = [
+        time_with_f_waves(result),
         atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
             label: "Atrial rate",
             value: format!("{:.0} /min", 60.0 * hz),
@@ -51,14 +53,41 @@ pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
         result.measures.get(Measure::HEART_RATE).map(|rate| Finding {
             label: "Ventricular rate",
             value: format!("{rate:.0} /min"),
-            note: count(result.beats.len(), "beat"),
+            note: match result.windows.is_empty() {
+                true => count(result.beats.len(), "beat"),
+                false => format!("median; {} in all", count(result.beats.len(), "beat")),
+            },
         }),
     ];
     figures.into_iter().flatten().collect()
 }
 
+fn time_with_f_waves(result: &Extraction) -> Option<Finding> {
+    let whole = result.windows.last()?.end_s;
+    let seconds = |verdict| {
+        let windows = result.windows.iter().filter(|window| window.verdict == verdict);
+        windows.fold(0.0, |sum, window| sum + window.end_s - window.start_s)
+    };
+    // A short episode in a day is not nothing, and a short pause is not everything.
+    let percent = |verdict| match 100.0 * seconds(verdict) / whole {
+        share if share > 0.0 && share < 1.0 => "<1 %".to_owned(),
+        share if share > 99.0 && share < 100.0 - 1e-6 => ">99 %".to_owned(),
+        share => format!("{share:.0} %"),
+    };
+    Some(Finding {
+        label: "Time with clear f-waves",
+        value: percent(Verdict::Good),
+        note: format!(
+            "{}; doubtful {}, unusable {}",
+            duration(seconds(Verdict::Good)),
+            percent(Verdict::Doubtful),
+            percent(Verdict::Unusable)
+        ),
+    })
+}
+
 /// The verdict with its reasons, the key figures, and what they were taken from.
-pub(crate) fn text(result: &Extraction, source: &str) -> String {
+pub(crate) fn text(result: &Extraction, input: &Input) -> String {
     let mut text = format!("Verdict: {}. {}\n", result.verdict, meaning(result.verdict));
     text.extend(result.reasons.iter().map(|reason| format!("  - {reason}\n")));
     let figures = key_figures(result).into_iter();
@@ -66,5 +95,6 @@ pub(crate) fn text(result: &Extraction, source: &str) -> String {
     if !figures.is_empty() {
         text += &format!("\n{figures}");
     }
-    text + &format!("\n{source}; method {}\n", result.options.method().name())
+    let method = result.options.method().name();
+    text + &format!("\n{}: {}; method {method}\n", input.path.display(), input.shape())
 }

@@ -3,17 +3,19 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use af_extract::{Saved, SavedError};
 use af_io::{ReadOptions, Reader};
 use af_record::{Recording, Unit};
 use clap::Args;
 
 use crate::console::{duration, shape};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, InFile, Result};
+use crate::output::extension;
 
 /// Values read at a time: 2 MB.
 const PIECE_VALUES: usize = 1 << 18;
 
-#[derive(Debug, Default, Args)]
+#[derive(Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct Reading {
     /// The leads to use, in any case [default: all ECG leads]
@@ -64,36 +66,117 @@ impl Reading {
         }
     }
 
+    /// Opens a recording, or the ECG that a saved result holds.
     pub(crate) fn open(&self, path: &Path) -> Result<Input> {
         self.check()?;
+        match load_saved(path)? {
+            Some(saved) => self.stored(path, saved.input),
+            None => self.cut(self.file(path)?),
+        }
+    }
+
+    fn cut(&self, mut input: Input) -> Result<Input> {
+        let (fs, count) = (input.fs, input.file_samples);
+        let sample = |time: f64| ((time * fs).round() as usize).min(count);
+        input.part = self.from.map_or(0, sample)..self.to.map_or(count, sample);
+        if input.part.is_empty() {
+            let length = duration(count as f64 / fs);
+            let cause = format!("it lasts {length}, so --from and --to leave no sample of it");
+            return Err(Failure::in_file(&input.path, cause));
+        }
+        Ok(input)
+    }
+
+    fn file(&self, path: &Path) -> Result<Input> {
         let mut options = ReadOptions::default();
         (options.fs, options.unit) = (self.fs, self.unit);
         (options.leads, options.variable) = (self.leads.clone(), self.variable.clone());
         let reader = Reader::open(path, &options)?;
-        let (fs, count) = (reader.fs(), reader.sample_count());
-        let sample = |time: f64| ((time * fs).round() as usize).min(count);
-        let part = self.from.map_or(0, sample)..self.to.map_or(count, sample);
-        if part.is_empty() {
-            let length = duration(count as f64 / fs);
-            let cause = format!("it lasts {length}, so --from and --to leave no sample of it");
-            return Err(Failure::in_file(path, cause));
+        Ok(Input {
+            path: path.to_owned(),
+            files: reader.files().to_vec(),
+            format: reader.format().to_owned(),
+            fs: reader.fs(),
+            leads: reader.leads().to_vec(),
+            notes: reader.notes().to_vec(),
+            file_samples: reader.sample_count(),
+            part: 0..reader.sample_count(),
+            source: Source::File(Box::new(reader)),
+        })
+    }
+
+    /// The chosen leads of signals from a saved result.
+    pub(crate) fn stored(&self, path: &Path, mut recording: Recording) -> Result<Input> {
+        if self.fs.is_some() || self.unit.is_some() || self.variable.is_some() {
+            return Err(Failure::usage(
+                "--fs, --unit and --variable do not apply to a saved result",
+            ));
+        } else if !self.leads.is_empty() {
+            recording = recording.select(&self.leads).in_file(path)?;
         }
-        Ok(Input { path: path.to_owned(), reader, part })
+        self.cut(Input::in_memory(path, recording))
     }
 }
 
-/// The chosen leads and stretch of an open file. Positions count from the start of the stretch.
+/// The saved result in a file; `None` if the file is of another kind.
+pub(crate) fn load_saved(path: &Path) -> Result<Option<Saved>> {
+    let by_name = extension(path) == "afx";
+    if !by_name && !path.is_file() {
+        return Ok(None);
+    }
+    match Saved::load(path) {
+        Err(SavedError::NotSaved | SavedError::Io(_)) if !by_name => Ok(None),
+        loaded => loaded.map(Some).in_file(path),
+    }
+}
+
+/// The chosen leads and stretch of a recording. Positions count from the start of the stretch.
 #[derive(Debug)]
 pub(crate) struct Input {
     pub(crate) path: PathBuf,
-    pub(crate) reader: Reader,
+    /// Every file that belongs to it.
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) format: String,
+    pub(crate) fs: f64,
+    pub(crate) leads: Vec<String>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) file_samples: usize,
     pub(crate) part: Range<usize>,
+    source: Source,
+}
+
+#[derive(Debug)]
+enum Source {
+    File(Box<Reader>),
+    Memory(Recording),
 }
 
 impl Input {
+    pub(crate) fn in_memory(path: &Path, recording: Recording) -> Self {
+        Self {
+            path: path.to_owned(),
+            files: vec![path.to_owned()],
+            format: "saved result".to_owned(),
+            fs: recording.fs(),
+            leads: recording.leads().to_vec(),
+            notes: recording.notes().to_vec(),
+            file_samples: recording.sample_count(),
+            part: 0..recording.sample_count(),
+            source: Source::Memory(recording),
+        }
+    }
+
     pub(crate) fn read(&mut self, range: Range<usize>) -> Result<Recording> {
         let Range { start, end } = self.part;
-        Ok(self.reader.read(start + range.start..(start + range.end).min(end))?)
+        let range = start + range.start..(start + range.end).min(end);
+        match &mut self.source {
+            Source::File(reader) => Ok(reader.read(range)?),
+            Source::Memory(recording) => recording.slice(range).in_file(&self.path),
+        }
+    }
+
+    pub(crate) fn duration_s(&self) -> f64 {
+        self.part.len() as f64 / self.fs
     }
 
     pub(crate) fn read_all(&mut self) -> Result<Recording> {
@@ -101,17 +184,17 @@ impl Input {
     }
 
     /// Ranges that cover it, each small enough for memory.
-    pub(crate) fn pieces(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        pieces(self.part.len(), self.reader.leads().len())
+    pub(crate) fn pieces(&self) -> impl ExactSizeIterator<Item = Range<usize>> + use<> {
+        pieces(self.part.len(), self.leads.len())
     }
 
     /// Where the stretch begins in the file.
     pub(crate) fn start_s(&self) -> f64 {
-        self.part.start as f64 / self.reader.fs()
+        self.part.start as f64 / self.fs
     }
 
     pub(crate) fn shape(&self) -> String {
-        let shape = shape(self.reader.leads().len(), self.part.len(), self.reader.fs());
+        let shape = shape(self.leads.len(), self.part.len(), self.fs);
         match self.part.start {
             0 => shape,
             _ => format!("{shape}, from {}", duration(self.start_s())),
@@ -119,7 +202,7 @@ impl Input {
     }
 }
 
-pub(crate) fn pieces(samples: usize, leads: usize) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn pieces(samples: usize, leads: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     let step = PIECE_VALUES.div_ceil(leads);
     (0..samples).step_by(step).map(move |start| start..(start + step).min(samples))
 }

@@ -6,8 +6,13 @@ mod console;
 mod failure;
 mod findings;
 mod input;
+mod journal;
 mod output;
+mod process;
+mod report;
 mod settings;
+mod table;
+mod views;
 
 use std::process::ExitCode;
 

@@ -25,13 +25,20 @@ pub(crate) fn ending_in(
 
 /// The extensions that af-io writes.
 pub(crate) const SIGNALS: &[&str] = &["csv", "hea", "mat"];
+pub(crate) const HTML: &[&str] = &["html", "htm"];
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// By identity, which sees through links of both kinds.
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    // Opening a pipe to compare it would block.
+    a.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+}
+
 /// Refuses, before any work is done, outputs that cannot be written or that would destroy a file
-/// in use. Files are compared by identity, which sees through links.
+/// in use.
 pub(crate) fn check<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: &[PathBuf],
@@ -53,10 +60,7 @@ pub(crate) fn check<'a>(
         if !file.is_file() {
             return Err(refusal("this is a folder or a device; name a file"));
         }
-        let same = |input: &PathBuf| {
-            input.is_file() && same_file::is_same_file(input, &file).unwrap_or(false)
-        };
-        if inputs.iter().any(same) {
+        if inputs.iter().any(|input| same_file(input, &file)) {
             return Err(refusal(
                 "this file is part of the input, which is never replaced; choose another name",
             ));

@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use crate::failure::{Failure, Result};
 use crate::input::Reading;
+use crate::report::Page;
 use crate::settings::Tuning;
-use crate::{beats, console};
+use crate::{beats, console, output, process};
 
 #[derive(Debug, Args)]
 pub(crate) struct Compare {
@@ -16,6 +17,9 @@ pub(crate) struct Compare {
     /// Only these methods [default: all]
     #[arg(short, long, value_name = "A,B", value_delimiter = ',', value_parser = Method::find)]
     methods: Vec<&'static Method>,
+    /// Write a report that sets the methods' signals under each other
+    #[arg(long, value_name = "OUT.html", value_parser = output::ending_in(output::HTML))]
+    report: Option<PathBuf>,
     /// Print one JSON object, with that of `afx extract` for each method
     #[arg(long)]
     json: bool,
@@ -28,7 +32,7 @@ pub(crate) struct Compare {
     reading: Reading,
 }
 
-type Outcome = (&'static Method, af_extract::Result<Extraction>);
+type Outcome = (&'static Method, Result<Extraction, String>);
 
 #[derive(Serialize)]
 struct Json<'a> {
@@ -39,7 +43,7 @@ struct Json<'a> {
 #[serde(untagged)]
 enum Entry<'a> {
     Done(Box<Summary<'a>>),
-    Failed { method: &'static str, error: String },
+    Failed { method: &'static str, error: &'a str },
 }
 
 /// The heading, measure and decimals of each column of figures.
@@ -58,19 +62,28 @@ impl Compare {
         }
         let all_options = self.tuning.for_each(&self.methods)?;
         let mut input = self.reading.open(&self.file)?;
+        output::check(&self.report, &[&input.files, self.beats.as_slice()].concat())?;
         let beats = self.beats.map(|path| beats::read(&path, &input)).transpose()?;
-        let recording = input.read_all()?;
         let mut outcomes: Vec<Outcome> = Vec::new();
-        for mut options in all_options {
+        for mut options in console::tracked(all_options.into_iter()) {
             options.set_beats(beats.clone());
-            outcomes.push((options.method(), Extractor::new(options).extract(&recording)));
+            let method = options.method();
+            let result = process::measure(&mut input, &mut Extractor::new(options));
+            outcomes.push((method, result.map_err(Failure::into_cause)));
         }
         if let [(_, Err(error)), rest @ ..] = &outcomes[..]
             && rest.iter().all(|(_, result)| result.is_err())
         {
             return Err(Failure::in_file(&self.file, error));
         }
-        console::warn(warnings(&outcomes));
+        let warnings = warnings(&outcomes);
+        if let Some(path) = &self.report {
+            let results: Vec<_> = outcomes.iter().filter_map(|it| it.1.as_ref().ok()).collect();
+            Page::comparison(&mut input, &results, table(&outcomes), &warnings)?
+                .draft(path)?
+                .publish()?;
+        }
+        console::warn(warnings);
         if self.json {
             return console::print_json(&Json { methods: outcomes.iter().map(entry).collect() });
         }
@@ -82,7 +95,7 @@ impl Compare {
 fn entry((method, result): &Outcome) -> Entry<'_> {
     match result {
         Ok(result) => Entry::Done(Box::new(result.summary())),
-        Err(error) => Entry::Failed { method: method.name(), error: error.to_string() },
+        Err(error) => Entry::Failed { method: method.name(), error },
     }
 }
 

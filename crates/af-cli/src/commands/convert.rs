@@ -1,33 +1,48 @@
 use std::path::PathBuf;
 
+use af_extract::Saved;
 use af_io::Writer;
+use af_record::Recording;
 use clap::Args;
 
-use crate::failure::Result;
-use crate::input::Reading;
+use crate::failure::{InFile, Result};
+use crate::input::{Reading, load_saved};
 use crate::{console, output};
 
 #[derive(Debug, Args)]
 pub(crate) struct Convert {
-    /// The recording
+    /// A recording; or a result saved as .afx, which gives its atrial activity
     file: PathBuf,
     /// The file to write, in mV: .csv, .hea or .mat
     #[arg(short, long, value_name = "OUT", value_parser = output::ending_in(output::SIGNALS))]
     output: PathBuf,
+    /// Of a saved result, write the ECG that it came from
+    #[arg(long)]
+    ecg: bool,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Convert {
     pub(crate) fn run(self) -> Result {
-        let mut input = self.reading.open(&self.file)?;
-        output::check([&self.output], input.reader.files())?;
-        console::warn(input.reader.notes());
-        let mut writer = Writer::create(&self.output, input.reader.fs(), input.reader.leads())?;
-        for piece in input.pieces() {
+        self.reading.check()?;
+        let (mut input, what) = match load_saved(&self.file)? {
+            Some(saved) if self.ecg => (self.reading.stored(&self.file, saved.input)?, "the ECG, "),
+            Some(Saved { extraction: result, .. }) => {
+                let atrial = Recording::new(result.atrial, result.fs_hz);
+                let atrial =
+                    atrial.and_then(|it| it.with_leads(&result.leads)).in_file(&self.file)?;
+                (self.reading.stored(&self.file, atrial)?, "the atrial activity, ")
+            }
+            None => (self.reading.open(&self.file)?, ""),
+        };
+        output::check([&self.output], &input.files)?;
+        console::warn(&input.notes);
+        let mut writer = Writer::create(&self.output, input.fs, &input.leads)?;
+        for piece in console::tracked(input.pieces()) {
             writer.push(input.read(piece)?.samples())?;
         }
         writer.finish()?;
-        console::print(&format!("Wrote {}: {}", self.output.display(), input.shape()))
+        console::print(&format!("Wrote {}: {what}{}", self.output.display(), input.shape()))
     }
 }

@@ -1,17 +1,22 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use af_extract::{Extraction, Extractor, Measure};
 use af_metrics::correlation;
 use af_sim::{Simulated, Simulation};
 use clap::Args;
 
-use crate::console::{self, columns, shape};
-use crate::failure::{InFile, Result};
-use crate::findings;
+use crate::console::{self, columns};
+use crate::failure::Result;
+use crate::input::Input;
+use crate::report::Page;
 use crate::settings::Settings;
+use crate::{findings, output, process};
 
 #[derive(Debug, Args)]
 pub(crate) struct Demo {
+    /// Where the report goes
+    #[arg(long, value_name = "OUT.html", default_value = "afx-demo.html", value_parser = output::ending_in(output::HTML))]
+    report: PathBuf,
     /// Picks the simulated patient
     #[arg(long, default_value_t = Simulation::default().seed)]
     seed: u64,
@@ -27,16 +32,23 @@ impl Demo {
         let mut simulation = Simulation::default();
         simulation.seed = self.seed;
         let truth = simulation.run()?;
-        let (recording, name) = (&truth.recording, "Simulated atrial fibrillation");
+        let name = Path::new("Simulated atrial fibrillation");
+        let mut input = Input::in_memory(name, truth.recording.clone());
         let mut extractor = Extractor::new(self.settings.options()?);
-        let result = extractor.extract(recording).in_file(Path::new(name))?;
+        output::check([&self.report], &[])?;
+        let result = process::measure(&mut input, &mut extractor)?;
+        let page = Page::extraction(&mut input, &result, Some(&truth.atrial))?;
+        page.draft(&self.report)?.publish()?;
         console::warn(&result.warnings);
         if self.json {
             return console::print_json(&result.summary());
         }
-        let shape = shape(result.leads.len(), recording.sample_count(), recording.fs());
-        let summary = findings::text(&result, &format!("{name}: {shape}"));
-        console::print(&format!("{summary}\n{}", beside_truth(&result, &truth)))
+        console::print(&format!(
+            "{}\n{}\nOpen {} to see them. Next, try `afx extract FILE` on an ECG of your own.",
+            findings::text(&result, &input),
+            beside_truth(&result, &truth),
+            self.report.display()
+        ))
     }
 }
 

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod batch;
 mod compare;
 mod convert;
 mod demo;
@@ -20,9 +21,11 @@ pub(crate) enum Command {
     Extract(extract::Extract),
     /// Run every method on a recording, side by side
     Compare(compare::Compare),
+    /// Measure many recordings into one table, on all cores; resumes after a kill
+    Batch(batch::Batch),
     /// Write any recording as CSV, WFDB or MAT, unfiltered
     Convert(convert::Convert),
-    /// Say what a file holds
+    /// Say what a recording or a saved result holds
     Info(info::Info),
     /// Write a simulated 12-lead ECG, and its truth
     Simulate(simulate::Simulate),
@@ -36,6 +39,7 @@ impl Command {
             Self::Demo(command) => command.run(),
             Self::Extract(command) => command.run(),
             Self::Compare(command) => command.run(),
+            Self::Batch(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Simulate(command) => command.run(),

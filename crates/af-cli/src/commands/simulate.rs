@@ -121,7 +121,7 @@ impl Simulate {
         let listing = self.true_beats.as_deref().map(Draft::create).transpose()?;
 
         let (mut beats, mut episodes, mut frequency_hz) = (vec![], Vec::<[usize; 2]>::new(), None);
-        for piece in pieces(samples, leads.len()) {
+        for piece in console::tracked(pieces(samples, leads.len())) {
             let (start, part) = (piece.start, simulator.render(piece)?);
             ecg.push(part.recording.samples())?;
             truth.as_mut().map(|truth| truth.push(part.atrial.view())).transpose()?;

@@ -1,0 +1,145 @@
+//! Which stretch and leads the report shows on paper.
+
+use std::ops::Range;
+
+use af_extract::{Extraction, Extractor, Measure, Verdict, Window};
+use af_linalg::Matrix;
+use af_record::Recording;
+
+use super::paper::{self, Paper, Scale};
+use crate::failure::Result;
+use crate::input::Input;
+
+/// Extracted on either side of a stretch of a long recording, and not shown.
+const CONTEXT_S: f64 = 1.5;
+
+/// All of a strip, or one line of paper from a long recording.
+pub(super) struct Excerpt {
+    span: Range<usize>,
+    ecg: Recording,
+}
+
+/// Of the windows that earned the result's verdict, the nearest to the median in its figures.
+fn typical(result: &Extraction) -> Option<&Window> {
+    const LIKENESS: [Measure; 4] = [
+        Measure::DOMINANT_FREQUENCY,
+        Measure::AMPLITUDE_RMS,
+        Measure::SPECTRAL_CONCENTRATION,
+        Measure::HEART_RATE,
+    ];
+    let distance = |window: &Window| {
+        let gap = |&measure| {
+            Some((window.measures.get(measure)? / result.measures.get(measure)? - 1.0).abs())
+        };
+        LIKENESS.iter().map(|measure| gap(measure).unwrap_or(1.0)).sum::<f64>()
+    };
+    let rank = |window: &Window| window.verdict != result.verdict;
+    let order =
+        |a: &&Window, b: &&Window| rank(a).cmp(&rank(b)).then(distance(a).total_cmp(&distance(b)));
+    result.windows.iter().min_by(order)
+}
+
+fn line_samples(fs: f64) -> usize {
+    ((paper::LINE_S * fs).round() as usize).max(1)
+}
+
+impl Excerpt {
+    pub(super) fn choose(input: &mut Input, result: &Extraction) -> Result<Self> {
+        let (length, line) = (result.sample_count, line_samples(result.fs_hz));
+        let span = typical(result).map_or(0..length, |window| {
+            let end = (window.samples.start + line).min(length);
+            end.saturating_sub(line)..end
+        });
+        Ok(Self { ecg: input.read(span.clone())?, span })
+    }
+
+    /// The result of a long file keeps no samples, so this stretch is extracted again.
+    fn atrial(&self, input: &mut Input, result: &Extraction) -> Result<Matrix> {
+        if result.atrial.cols() == result.sample_count {
+            return Ok(result.atrial.view().columns(self.span.clone()).to_matrix());
+        }
+        let context = (CONTEXT_S * result.fs_hz) as usize;
+        let around = self.span.start.saturating_sub(context)
+            ..(self.span.end + context).min(result.sample_count);
+        let mut options = result.options.clone();
+        options.set_beats(result.options.beats().map(|beats| {
+            beats
+                .iter()
+                .filter(|beat| around.contains(beat))
+                .map(|beat| beat - around.start)
+                .collect()
+        }));
+        let shown = self.span.start - around.start..self.span.end - around.start;
+        Ok(match Extractor::new(options).atrial(&input.read(around)?) {
+            Ok(atrial) => atrial.view().columns(shown).to_matrix(),
+            Err(_) => Matrix::from_fn(result.leads.len(), shown.len(), |_, _| f64::NAN),
+        })
+    }
+
+    /// A sheet for the samples `line` of the excerpt.
+    fn sheet(&self, input: &Input, result: &Extraction, line: Range<usize>) -> Paper {
+        Paper::new(
+            result,
+            self.span.start + line.start..self.span.start + line.end,
+            input.start_s(),
+        )
+    }
+
+    /// The best lead with its f-waves, line by line; beside it a second lead, if there is one line.
+    pub(super) fn papers(
+        &self,
+        input: &mut Input,
+        result: &Extraction,
+        truth: Option<&Matrix>,
+    ) -> Result<Vec<Paper>> {
+        let (atrial, step) = (self.atrial(input, result)?, line_samples(result.fs_hz));
+        // A few samples over a line, as in 10.01 s, are not worth another.
+        let length = self.span.len();
+        let starts = (0..length.saturating_sub(step / 50).max(1)).step_by(step);
+        let mut leads = vec![result.best_lead];
+        leads.extend(second_lead(result).filter(|_| starts.len() == 1));
+        let scale = Scale::for_waves(leads.iter().map(|&lead| atrial.row(lead)));
+        let usable = result.verdict != Verdict::Unusable;
+        let sheet = |start: usize| {
+            let line = start..(start + step).min(length);
+            let mut paper = self.sheet(input, result, line.clone());
+            for &lead in &leads {
+                let name = &result.leads[lead];
+                paper.add_ecg(name, &self.ecg.samples().row(lead)[line.clone()]);
+                let label =
+                    format!("{name} {}", if usable { "f-waves" } else { "remainder (no finding)" });
+                let truth = truth.map(|truth| &truth.row(lead)[line.clone()]);
+                paper.add_waves(&label, &atrial.row(lead)[line.clone()], truth, scale, usable);
+            }
+            paper
+        };
+        Ok(starts.map(sheet).collect())
+    }
+
+    /// One line of the guide's best lead, and under it each method's output at one scale.
+    pub(super) fn comparison(
+        &self,
+        input: &mut Input,
+        guide: &Extraction,
+        results: &[&Extraction],
+    ) -> Result<Paper> {
+        let (lead, line) = (guide.best_lead, 0..self.span.len().min(line_samples(guide.fs_hz)));
+        let scale = Scale::for_waves([self.atrial(input, guide)?.row(lead)].into_iter());
+        let mut paper = self.sheet(input, guide, line.clone());
+        paper.add_ecg(&guide.leads[lead], &self.ecg.samples().row(lead)[line.clone()]);
+        for result in results {
+            let label = format!("{} ({})", result.options.method().name(), result.verdict);
+            let (atrial, usable) =
+                (self.atrial(input, result)?, result.verdict != Verdict::Unusable);
+            paper.add_waves(&label, &atrial.row(lead)[line.clone()], None, scale, usable);
+        }
+        Ok(paper)
+    }
+}
+
+/// Atrial waves are read in V1 and II.
+fn second_lead(result: &Extraction) -> Option<usize> {
+    let named = |name| result.leads.iter().position(|lead| lead == name);
+    let usual = ["V1", "II"].into_iter().filter_map(named);
+    usual.chain(0..result.leads.len()).find(|&lead| lead != result.best_lead)
+}

@@ -1,0 +1,63 @@
+//! The ways to look at a result, fresh or saved.
+
+use std::path::PathBuf;
+
+use af_extract::{Extraction, Summary};
+use clap::Args;
+use serde::Serialize;
+
+use crate::failure::Result;
+use crate::input::Input;
+use crate::output::{self, Draft};
+use crate::report::Page;
+use crate::{console, findings, table};
+
+#[derive(Debug, Args)]
+pub(crate) struct Views {
+    /// Write a self-contained report of the result
+    #[arg(long, value_name = "OUT.html", value_parser = output::ending_in(output::HTML))]
+    report: Option<PathBuf>,
+    /// Write the result's table over time: a row for each ten seconds of a long recording
+    #[arg(long, value_name = "OUT.csv", value_parser = output::ending_in(&["csv"]))]
+    table: Option<PathBuf>,
+    /// Print everything as one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    summary: Summary<'a>,
+    /// Where in the file its times and sample numbers count from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from_s: Option<f64>,
+}
+
+impl Views {
+    pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.report.iter().chain(&self.table)
+    }
+
+    pub(crate) fn drafts(&self, input: &mut Input, result: &Extraction) -> Result<Vec<Draft>> {
+        let mut drafts = Vec::new();
+        if let Some(path) = &self.report {
+            drafts.push(Page::extraction(input, result, None)?.draft(path)?);
+        }
+        if let Some(path) = &self.table {
+            let mut draft = Draft::create(path)?;
+            draft.write(|out| table::over_time(out, result, input.start_s()))?;
+            drafts.push(draft);
+        }
+        Ok(drafts)
+    }
+
+    pub(crate) fn print(&self, input: &Input, result: &Extraction) -> Result {
+        console::warn(&result.warnings);
+        if !self.json {
+            return console::print(&findings::text(result, input));
+        }
+        let from_s = (input.part.start > 0).then(|| input.start_s());
+        console::print_json(&Json { summary: result.summary(), from_s })
+    }
+}
