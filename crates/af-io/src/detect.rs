@@ -46,8 +46,7 @@ pub(crate) fn recognise(head: &[u8]) -> Format {
         Format::Edf
     } else if at(0, b"ISHNE1.0") {
         Format::Ishne
-    } else if at(0, b"MATLAB 5.0")
-        || at(0, b"MATLAB 7.3")
+    } else if at(0, b"MATLAB ") && at(10, b" MAT-file")
         || at(124, b"\0\x01IM")
         || at(124, b"\x01\0MI")
     {
@@ -82,7 +81,7 @@ fn is_mat4(head: &[u8]) -> bool {
 
 fn recognise_text(text: &str) -> Format {
     let is_binary = |c: char| c < ' ' && !c.is_whitespace() && c != '\x1a';
-    if text.trim_end_matches('\0').contains(is_binary) {
+    if 200 * text.trim_end_matches('\0').matches(is_binary).count() > text.len() {
         return Format::Unknown;
     } else if !text.trim_start().starts_with('<') {
         return Format::Text;

@@ -119,7 +119,7 @@ impl Reader {
         for caveat in caveats {
             reader.note_leads(|row| chosen[row].caveat == Some(caveat), caveat);
         }
-        reader.settle_units(&chosen, options.unit)?;
+        reader.settle_units(&chosen, options.unit, contents.implies_millivolts)?;
         Ok(reader)
     }
 
@@ -208,7 +208,12 @@ impl Reader {
         }
     }
 
-    fn settle_units(&mut self, chosen: &[&Channel], given: Option<Unit>) -> Result<()> {
+    fn settle_units(
+        &mut self,
+        chosen: &[&Channel],
+        given: Option<Unit>,
+        implies_millivolts: bool,
+    ) -> Result<()> {
         let stated = |row: usize| match chosen[row].quantity {
             Quantity::Voltage(unit) => Some(unit),
             _ => None,
@@ -221,16 +226,16 @@ impl Reader {
             self.note_leads(|row| stated(row).is_some_and(|unit| unit != given), &what);
         } else if !unstated.is_empty() {
             let swing = self.typical_swing(&unstated)?;
-            // An ECG swings by 0.2 to 5 mV; these bounds lie halfway to the next unit.
+            // An ECG swings by at most 5 mV, and f-waves alone by as little as 0.03 mV.
             fallback = match swing {
                 30_000.0.. => Unit::Nanovolt,
                 30.0.. => Unit::Microvolt,
-                _ if swing > 0.0 && swing < 0.02 => Unit::Volt,
+                _ if swing > 0.0 && swing < 0.007 => Unit::Volt,
                 _ => Unit::Millivolt,
             };
-            self.notes.push(format!(
-                "the file states no unit, so {fallback} was guessed from the amplitude; if that is wrong, give it with --unit"
-            ));
+            if !(implies_millivolts && fallback == Unit::Millivolt) {
+                self.notes.push(format!( "the file states no unit, so {fallback} was guessed from the amplitude; if that is wrong, give it with --unit" ));
+            }
         }
         for (row, factor) in self.millivolts.iter_mut().enumerate() {
             *factor = given.or(stated(row)).unwrap_or(fallback).millivolts();

@@ -69,6 +69,8 @@ pub(crate) struct Contents {
     pub files: Vec<PathBuf>,
     /// The format mostly holds other signals, so beside a named ECG an unknown channel is none.
     pub polygraphic: bool,
+    /// Where no unit is stated, the format is one whose values are mV.
+    pub implies_millivolts: bool,
 }
 
 impl Contents {
@@ -78,7 +80,15 @@ impl Contents {
         source: impl Source + 'static,
     ) -> Self {
         let source = Box::new(source);
-        Self { format, channels, source, notes: Vec::new(), files: Vec::new(), polygraphic: false }
+        Self {
+            format,
+            channels,
+            source,
+            notes: Vec::new(),
+            files: Vec::new(),
+            polygraphic: false,
+            implies_millivolts: false,
+        }
     }
 }
 

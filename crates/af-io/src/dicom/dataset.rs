@@ -150,7 +150,9 @@ impl<'a> Parser<'a> {
                 (ITEM, _, UNDEFINED) => drop(self.dataset(depth + 1)?),
                 (ITEM, _, length) => drop(self.take(length)?),
                 _ => {
-                    return Err(Error::damaged("a DICOM sequence holds something other than items"));
+                    return Err(Error::damaged(
+                        "a DICOM sequence holds something other than items",
+                    ));
                 }
             }
         }

@@ -86,12 +86,13 @@ impl Source for Vec<Series> {
 }
 
 fn parse(bytes: Vec<u8>, is_v4: bool) -> Result<(&'static str, Variables)> {
+    let is_hdf5 = bytes.get(512..516) == Some(b"\x89HDF");
     match bytes.get(v5::HEADER - 4..v5::HEADER) {
         _ if is_v4 => Ok(("MAT v4", v4::read(bytes)?)),
         #[cfg(feature = "mat73")]
-        Some(b"\0\x02IM" | b"\x02\0MI") => Ok(("MAT v7.3", v73::read(bytes)?)),
+        Some(version) if is_hdf5 || version == b"\0\x02IM" => Ok(("MAT v7.3", v73::read(bytes)?)),
         #[cfg(not(feature = "mat73"))]
-        Some(b"\0\x02IM" | b"\x02\0MI") => {
+        Some(version) if is_hdf5 || version == b"\0\x02IM" => {
             Err(Error::unsupported("this build lacks the feature `mat73`, which reads MAT v7.3"))
         }
         Some(_) => Ok(("MAT", v5::read(bytes)?)),

@@ -26,7 +26,12 @@ fn class(attributes: &HashMap<String, AttrValue>) -> &str {
 pub(super) fn read(bytes: Vec<u8>) -> Result<Variables> {
     let mut walk =
         Walk { variables: Variables::default(), budget: Inflation::of_file(bytes.len()) };
-    walk.group(&File::from_bytes(bytes).map_err(unreadable)?.root(), "", 0)?;
+    let size = bytes.len() as u64;
+    let file = File::from_bytes(bytes).map_err(unreadable)?;
+    if file.superblock().eof_address > size {
+        return Err(super::truncated());
+    }
+    walk.group(&file.root(), "", 0)?;
     Ok(walk.variables)
 }
 

@@ -2,10 +2,8 @@
 
 use crate::decode::Encoding;
 
-const MISSING: [&str; 14] = [
-    "na", "n/a", "n.a.", "null", "none", "missing", "<na>", "-", "--", "?", ".", "#n/a", "#num!",
-    "#nv",
-];
+const MISSING: [&str; 12] =
+    ["na", "n/a", "n.a.", "null", "none", "missing", "<na>", "?", ".", "#n/a", "#num!", "#nv"];
 const POWERS: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -58,7 +56,7 @@ impl Dialect {
             return Cell::Number(f64::NAN);
         }
         let text = text(raw).replace(['\u{2212}', '\u{2013}'], "-");
-        if text.is_empty() {
+        if text.bytes().all(|byte| byte == b'-') {
             Cell::Empty
         } else if MISSING.iter().any(|word| word.eq_ignore_ascii_case(&text)) {
             Cell::Number(f64::NAN)

@@ -13,6 +13,7 @@ const INDEX: &str = "index idx i n no nr num number row frame sample samples seq
 const SIGNAL: &str = "ch chan channel col column sig signal value values voltage amplitude data raw \
     filtered x y z atrial var";
 const PERSONAL: &str = "name patient subject id mrn dob birth surname nom nombre";
+const UNIT_KEYS: &str = "unit units einheit unité";
 const OTHER_UNITS: &str = "mmhg % bpm pm nu ohm degc °c kpa cmh2o l/min g";
 const NO_UNITS: &str = "adu adus au a.u. counts lsb samples - #";
 const RATE_KEYS: [&str; 8] = [
@@ -33,6 +34,8 @@ pub(super) struct Heading {
     pub units: Vec<String>,
     /// The lines that gave those, which may come again where files were joined.
     pub lines: Vec<Vec<u8>>,
+    /// A line between the names and the table that can only be a row of it.
+    pub broken_row: Option<usize>,
     pub fs: Option<f64>,
     pub unit: Option<Unit>,
 }
@@ -41,9 +44,11 @@ impl Heading {
     /// Reads the lines above a table of `width` columns.
     pub(super) fn read(lines: &[&[u8]], dialect: Dialect, width: usize) -> Self {
         let mut heading = Self::default();
-        let telling = |line: &&&[u8]| line.iter().any(u8::is_ascii_alphanumeric);
-        let mut candidates = 0;
-        for &line in lines.iter().rev().filter(telling) {
+        let telling = |(_, line): &(usize, &&[u8])| {
+            Encoding::Bytes.decode(line).contains(char::is_alphanumeric)
+        };
+        let (mut candidates, mut stray) = (0, None);
+        for (index, &line) in lines.iter().enumerate().rev().filter(telling) {
             let bare = uncomment(line);
             let commented = bare.len() < line.trim_ascii_start().len();
             let cells = split(bare, dialect, width);
@@ -54,10 +59,15 @@ impl Heading {
                     heading.units = cells
                 }
                 Some(cells) if are_names(&cells, commented || dialect.separator == b' ') => {
-                    heading.names = cells;
+                    (heading.names, heading.broken_row) = (cells, stray);
                 }
                 _ => {
-                    heading.read_statement(&Encoding::Bytes.decode(bare), width);
+                    let text = Encoding::Bytes.decode(bare);
+                    heading.read_statement(&text, width);
+                    let is_row = !commented
+                        && heading.fs.is_none()
+                        && (text.contains(char::is_numeric) || text.contains('#'));
+                    stray = stray.or(is_row.then_some(index));
                     continue;
                 }
             }
@@ -77,14 +87,18 @@ impl Heading {
         if is_one_of(&key, "lead leads label labels channels columns ableitung")
             && self.names.is_empty()
         {
-            let names: Vec<&str> = value.split(is_mark).filter(|name| !name.is_empty()).collect();
-            let names = if width == 1 { vec![value] } else { names };
-            if names.len() == width && names.iter().all(|name| is_familiar(name)) {
+            let listed = value.contains([',', ';', '\t', '|']);
+            let splits = |c: char| is_mark(c) && (c != ' ' || !listed);
+            let names: Vec<&str> =
+                value.split(splits).map(str::trim).filter(|name| !name.is_empty()).collect();
+            let names =
+                if width == 1 || standard_lead(value).is_some() { vec![value] } else { names };
+            if (names.len() == width || width == 2 && names.len() == 1)
+                && names.iter().all(|name| is_familiar(name))
+            {
                 self.names = names.into_iter().map(str::to_owned).collect();
             }
-        } else if let Some(at) =
-            words(line).position(|word| is_one_of(&word, "unit units einheit unité"))
-        {
+        } else if let Some(at) = words(line).position(|word| is_one_of(&word, UNIT_KEYS)) {
             self.unit = self.unit.or_else(|| words(line).nth(at + 1)?.parse().ok());
         }
     }
@@ -94,8 +108,10 @@ impl Heading {
 pub(super) fn uncomment(line: &[u8]) -> &[u8] {
     let start = line.trim_ascii_start();
     let marks = start.iter().take_while(|byte| b"#%/".contains(byte)).count();
-    // `#` alone may head an index column, and `#N/A` is a value.
-    let is_cell = matches!(start, [b'#', b',' | b';', ..] | [b'#', b'N', b'/' | b'U' | b'V', ..]);
+    // `#` alone may head an index column, and `#N/A` or `#DIV/0!` is a spreadsheet's cell.
+    let cell = start.split(|byte| b",;|\t ".contains(byte)).next().unwrap_or_default();
+    let is_cell = matches!(start, [b'#', b',' | b';', ..])
+        || matches!(cell, b"#N/A" | b"#NV" | [b'#', b'A'..=b'Z', .., b'!' | b'?']);
     if marks == 0 || is_cell { line } else { start[marks..].trim_ascii_start() }
 }
 
@@ -119,7 +135,9 @@ fn split(line: &[u8], dialect: Dialect, width: usize) -> Option<Vec<String>> {
 
 fn are_units(cells: &[String]) -> bool {
     let filled: Vec<&str> = cells.iter().map(|c| unbracket(c)).filter(|c| !c.is_empty()).collect();
-    // `V` and `s` may as well be names, so alone they do not decide.
+    if filled.first().is_some_and(|key| is_one_of(&key.to_lowercase(), UNIT_KEYS)) {
+        return false;
+    }
     let known = filled.iter().filter(|cell| is_unit(cell)).count();
     2 * known > filled.len() && !filled.iter().any(|cell| standard_lead(cell).is_some())
         || filled.iter().any(|cell| cell.len() > 1 && cell.parse::<Unit>().is_ok())
@@ -130,7 +148,7 @@ fn are_names(cells: &[String], doubtful: bool) -> bool {
     let familiar = filled.iter().filter(|cell| is_familiar(cell)).count();
     let Some(first) = filled.first() else { return false };
     let key = first.to_lowercase();
-    let is_statement = first.contains([',', ';', ':', '=']) && filled.len() == 1
+    let is_statement = first.contains([',', ';', ':', '=', '\t', '|']) && filled.len() == 1
         || filled.len() <= 2
             && (words(first).any(|word| is_one_of(&word, PERSONAL)) && familiar < filled.len()
                 || is_one_of(&key, "lead unit units fs")

@@ -89,8 +89,9 @@ impl Layout {
             cells.clone().any(|cell| matches!(cell, Some(Cell::Number(_))))
                 && cells.all(|cell| !matches!(cell, None | Some(Cell::Text)))
         };
-        let mut first = rows.iter().position(is_data).ok_or_else(no_table)?;
+        let mut first = first_row(&rows, &is_data).ok_or_else(no_table)?;
         let mut heading = Heading::read(&head[..first], dialect, width);
+        first = heading.broken_row.unwrap_or(first);
         if heading.names.is_empty() && numbers_the_columns(&rows[first..]) {
             first += 1;
         }
@@ -195,6 +196,22 @@ pub(super) fn find_counters(columns: &mut [Column]) {
             column.role = Role::Ignored;
         }
     }
+}
+
+/// The first row with a sample, or that of the missing or broken rows just above it.
+fn first_row(rows: &[Vec<Cell>], is_data: &impl Fn(&Vec<Cell>) -> bool) -> Option<usize> {
+    let samples = |row: &[Cell]| {
+        row.iter().filter(|cell| matches!(cell, Cell::Number(value) if !value.is_nan())).count()
+    };
+    let sure = rows.iter().position(|row| is_data(row) && samples(row) > 0);
+    let sure = sure.or_else(|| rows.iter().position(is_data))?;
+    let belongs = |row: &&Vec<Cell>| {
+        is_data(row)
+            || row.len() == rows[sure].len()
+                && samples(&row[..1]) == 1
+                && 2 * samples(row) > row.len()
+    };
+    Some(sure - rows[..sure].iter().rev().take_while(belongs).count())
 }
 
 fn is_numeric(rows: &[Vec<Cell>], column: usize) -> bool {

@@ -71,7 +71,13 @@ pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) ->
             index + 1
         ));
     }
-    Ok(Contents { notes, ..Contents::new("CSV", channels, (gaps, body.source)) })
+    // So begins what this crate writes.
+    let implies_millivolts = layout.heading.names.first().is_some_and(|name| name == "time_s");
+    Ok(Contents {
+        notes,
+        implies_millivolts,
+        ..Contents::new("CSV", channels, (gaps, body.source))
+    })
 }
 
 fn timing_of(columns: &[Column]) -> Option<(usize, Timing)> {

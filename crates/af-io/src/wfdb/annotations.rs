@@ -49,17 +49,12 @@ pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>> {
     let path = path.as_ref();
     let parsed = decode::read_whole(path, MAX_BYTES).and_then(|bytes| parse(&bytes));
     let mut annotations = parsed.map_err(|error| error.in_file(path))?;
-    // Notes at sample 0 that start with "## " describe the file, as do those between two of them.
-    let (mut fs, mut in_definitions) = (None, false);
-    annotations.retain(|annotation| {
-        if (annotation.sample, annotation.code) != (0, NOTE) {
-            return annotation.code != 0;
-        }
-        let Some(remark) = annotation.aux.strip_prefix("## ") else { return !in_definitions };
-        in_definitions = remark.starts_with("annotation type definitions");
-        fs = fs.or(remark.strip_prefix("time resolution:").and_then(|hz| hz.trim().parse().ok()));
-        false
-    });
+    // Notes at sample 0 describe the file.
+    let is_remark = |annotation: &Annotation| (annotation.sample, annotation.code) == (0, NOTE);
+    let resolution =
+        |remark: &Annotation| remark.aux.strip_prefix("## time resolution:")?.trim().parse().ok();
+    let fs = annotations.iter().filter(|annotation| is_remark(annotation)).find_map(resolution);
+    annotations.retain(|annotation| annotation.code != 0 && !is_remark(annotation));
     let fs = (fs.filter(|fs: &f64| fs.is_normal() && *fs > 0.0))
         .or_else(|| Header::read(&path.with_extension("hea")).ok().map(|header| header.rate));
     annotations.iter_mut().for_each(|annotation| annotation.fs = fs);

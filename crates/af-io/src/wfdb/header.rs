@@ -148,7 +148,7 @@ impl Signal {
             baseline: baseline.or(zero).unwrap_or(0.0),
             unit: if unit.is_empty() { "mV" } else { unit }.to_owned(),
             initial: initial.or(zero).unwrap_or(0.0) as i32,
-            name: rest.to_owned(),
+            name: rest.split("# ").next().unwrap_or(rest).trim_end().to_owned(),
         })
     }
 }

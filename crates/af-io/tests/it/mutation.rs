@@ -1,0 +1,86 @@
+//! Seeded damage to every fixture: no panic, and no patient's name in what comes out.
+
+use af_io::{ReadOptions, Reader};
+use af_linalg::Random;
+
+use crate::*;
+
+const ROUNDS: usize = 400;
+const INSERTS: [&[u8]; 10] = [
+    b"\xFF\xFF\xFF\xFF",
+    b"\xFF\xFF\xFF\x7F",
+    b"\0\0\0\0",
+    b"-1",
+    b"0",
+    b"99999999",
+    b"1e308",
+    b"NaN",
+    b"\n",
+    b"x9:9+9",
+];
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
+    for _ in 0..=random.index(3) {
+        // Headers come first, and hold most of what can go wrong.
+        let reach = 1 + random.index(bytes.len());
+        let at = random.index(reach);
+        let insert = INSERTS[random.index(INSERTS.len())];
+        let end = bytes.len().min(at + insert.len());
+        match random.index(8) {
+            0 => bytes.truncate(at + 1),
+            1 => drop(bytes.splice(at..at, insert.iter().copied())),
+            2..5 => drop(bytes.splice(at..end, insert.iter().copied())),
+            _ => bytes[at] ^= 1 << random.index(8),
+        }
+    }
+}
+
+#[test]
+fn damaged_files_are_read_or_refused() {
+    let mut random = Random::new(1);
+    for (name, files) in
+        fixtures::all().into_iter().chain([("segments", fixtures::wfdb_segments())])
+    {
+        let (saved, mut refused) = (save(&files), 0);
+        for _ in 0..ROUNDS {
+            let (file, original) = &files[random.index(files.len())];
+            let (path, mut bytes) = (saved.folder.path().join(file), original.clone());
+            mutate(&mut bytes, &mut random);
+            std::fs::write(&path, bytes).unwrap();
+            let read = Reader::open(&saved.path, &ReadOptions::default())
+                .and_then(|mut reader| reader.read(0..1000));
+            refused += usize::from(read.is_err());
+            let said = read.map_or_else(
+                |error| error.reason().to_owned(),
+                |r| r.leads().concat() + &r.notes().concat(),
+            );
+            assert!(!said.contains("Roe"), "{name}: {said}");
+            std::fs::write(&path, original).unwrap();
+        }
+        assert!((1..ROUNDS).contains(&refused), "{name}: {refused} refused");
+    }
+}
+
+#[test]
+fn damaged_annotations_are_read_or_refused() {
+    let mut random = Random::new(2);
+    let is_read = |_: &usize| {
+        let mut bytes = fixtures::annotations();
+        mutate(&mut bytes, &mut random);
+        af_io::read_annotations(&save(&[("r.atr", bytes)]).path).is_ok()
+    };
+    assert!((1..ROUNDS).contains(&(0..ROUNDS).filter(is_read).count()));
+}
+
+/// Text cannot show that it was cut, and a MAT file only if it was cut within a variable.
+#[test]
+fn a_truncated_binary_file_is_never_read() {
+    for (name, mut files) in fixtures::all().into_iter().filter(|(name, _)| *name != "text") {
+        let whole = files.last().unwrap().1.clone();
+        for length in [whole.len() / 3, whole.len() * 3 / 5, whole.len() * 9 / 10] {
+            files.last_mut().unwrap().1 = whole[..length].to_vec();
+            println!("{name}, {length} bytes");
+            assert_refused(read_files(&files), ErrorKind::Damaged, "truncated");
+        }
+    }
+}
