@@ -7,15 +7,20 @@ use af_linalg::{View, stats};
 use crate::{filled, finite, present};
 
 /// Patterns are compared within stretches of at most this many samples, which keeps the cost linear.
-const STRETCH: usize = 2048;
+const STRETCH: usize = 64 * WORDS;
+const WORDS: usize = 16;
 /// Sample entropy depends on the sampling rate, so the main wave is always taken at this one.
 const MAIN_WAVE_RATE: f64 = 100.0;
 const MAIN_WAVE_WIDTH_HZ: f64 = 3.0;
 const MAIN_WAVE_TOLERANCE: f64 = 0.25;
 
+/// A set of samples. Bit `b` of word `w` stands for sample `b * WORDS + w`, so the same set one
+/// sample later is one word on, with no shifting; the last words repeat the first for that.
+type Set = [u64; WORDS + 4];
+
 /// Minus the log of the chance that two patterns that agree for 2 samples agree for a third.
 ///
-/// Samples agree if they differ by at most `tolerance` standard deviations. A signal of over 2,048
+/// Samples agree if they differ by at most `tolerance` standard deviations. A signal of over 1,024
 /// samples is cut into equal stretches no longer than that, and their counts are pooled.
 pub fn sample_entropy(x: &[f64], tolerance: f64) -> Option<f64> {
     let radius = Some(tolerance * stats::variance(&present(x)).sqrt())
@@ -50,54 +55,75 @@ pub fn main_wave_entropy(x: &[f64], fs: f64, peak_hz: f64) -> Option<f64> {
 
 /// The ordered pairs of different patterns that agree for two samples, and for three.
 ///
-/// Each sample gets the set of those that agree with it, from one sweep in order of value. Bit `b`
-/// of word `w` stands for sample `b * words + w`, so the set one sample later is one word on.
+/// The samples that agree with one are neighbours in order of value, so their set is the
+/// difference of two sets of lowest samples.
 fn agreements(x: &[f64], radius: f64) -> (u64, u64) {
-    let words = x.len().div_ceil(64).max(2);
-    let width = words + 2;
-    let toggle = |set: &mut [u64], t: u32| {
-        let (bit, word) = (t / words as u32, (t % words as u32) as usize);
-        set[word] ^= 1 << bit;
-        if word < 2 && bit > 0 {
-            set[word + words] ^= 1 << (bit - 1);
-        }
-    };
     let order = by_value(x);
-    let (mut sets, mut set) = (vec![0_u64; x.len() * width], vec![0_u64; width]);
-    let (mut entering, mut leaving) = (order.iter().peekable(), order.iter().peekable());
-    for &(value, t) in &order {
-        while let Some(other) = entering.next_if(|other| other.0 - value <= radius) {
-            toggle(&mut set, other.1);
-        }
-        while let Some(other) = leaving.next_if(|other| value - other.0 > radius) {
-            toggle(&mut set, other.1);
-        }
-        sets[t as usize * width..][..width].copy_from_slice(&set);
-    }
-
-    let starts: Vec<usize> = (0..x.len().saturating_sub(2))
-        .filter(|&t| x[t..t + 3].iter().all(|value| value.is_finite()))
-        .collect();
-    set.fill(0);
-    starts.iter().for_each(|&t| toggle(&mut set, t as u32));
-    let (two, three) = vectorized(
+    let ranks = agreeing_ranks(&order, radius, x.len());
+    let is_whole = |t: usize| x[t].is_finite() & x[t + 1].is_finite() & x[t + 2].is_finite();
+    let starts = 0..x.len().saturating_sub(2);
+    let mut whole = [0_u64; WORDS];
+    starts.clone().for_each(|t| whole[t % WORDS] |= u64::from(is_whole(t)) << (t / WORDS));
+    vectorized(
         #[inline(always)]
         || {
-            let (mut two, mut three) = (0, 0);
-            for &t in &starts {
-                let later = |k: usize| &sets[(t + k) * width + k..][..words];
-                let (whole, first, second, third) = (&set[..words], later(0), later(1), later(2));
-                for w in 0..words {
-                    let agreeing = whole[w] & first[w] & second[w];
-                    two += u64::from(agreeing.count_ones());
-                    three += u64::from((agreeing & third[w]).count_ones());
+            let (mut lowest, mut set) = (Vec::with_capacity(order.len() + 1), Set::default());
+            lowest.push(set);
+            for &(_, t) in &order {
+                set = with(set, t as usize);
+                lowest.push(set);
+            }
+            let (mut two, mut three) = ([0_u64; WORDS], [0_u64; WORDS]);
+            for t in starts.filter(|&t| is_whole(t)) {
+                let bounds = |t: usize| [&lowest[ranks[t][0]], &lowest[ranks[t][1]]];
+                let (a, b, c) = (bounds(t), bounds(t + 1), bounds(t + 2));
+                for w in 0..WORDS {
+                    let agreeing = whole[w] & (a[0][w] ^ a[1][w]) & (b[0][w + 1] ^ b[1][w + 1]);
+                    two[w] += u64::from(agreeing.count_ones());
+                    three[w] += u64::from((agreeing & (c[0][w + 2] ^ c[1][w + 2])).count_ones());
                 }
             }
-            (two, three)
+            // Each pattern agrees with itself.
+            let own: u64 = whole.iter().map(|word| u64::from(word.count_ones())).sum();
+            (two.iter().sum::<u64>() - own, three.iter().sum::<u64>() - own)
         },
-    );
-    // Each pattern agrees with itself.
-    (two - starts.len() as u64, three - starts.len() as u64)
+    )
+}
+
+/// Row `k` selects word `k`.
+static MASKS: [[u64; WORDS]; WORDS] = {
+    let (mut masks, mut k) = ([[0; WORDS]; WORDS], 0);
+    while k < WORDS {
+        masks[k][k] = u64::MAX;
+        k += 1;
+    }
+    masks
+};
+
+/// The set with the sample `t` added.
+#[inline(always)]
+fn with(mut set: Set, t: usize) -> Set {
+    let (bit, word) = (1_u64 << (t / WORDS), t % WORDS);
+    // Masks in place of an index let the set stay in vector registers.
+    for (w, bits) in set.iter_mut().enumerate() {
+        *bits |= (bit >> (w / WORDS)) & MASKS[word][w % WORDS];
+    }
+    set
+}
+
+/// For each sample, the first rank in `order` that agrees with it, and the first beyond those.
+fn agreeing_ranks(order: &[(f64, u32)], radius: f64, samples: usize) -> Vec<[usize; 2]> {
+    let mut ranks = vec![[0, order.len()]; samples];
+    let (mut low, mut high) = (0, 0);
+    while high < order.len() {
+        // Written without a branch, which would be mispredicted half the time.
+        let beyond = order[high].0 - order[low].0 > radius;
+        ranks[order[high].1 as usize][0] = low;
+        ranks[order[low].1 as usize][1] = high + usize::from(!beyond);
+        low += usize::from(beyond);
+        high += usize::from(!beyond);
+    }
+    ranks
 }
 
 /// The samples that are present with their positions, from the lowest value up.
@@ -108,7 +134,8 @@ fn by_value(x: &[f64]) -> Vec<(f64, u32)> {
             if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 63 };
         value.is_finite().then_some(bits - bits % STRETCH as u64 + t)
     };
-    let mut keys: Vec<u64> = x.iter().zip(0..).filter_map(key).collect();
+    let mut keys = Vec::with_capacity(x.len());
+    keys.extend(x.iter().zip(0..).filter_map(key));
     keys.sort_unstable();
     let positions = keys.iter().map(|&key| (key % STRETCH as u64) as u32);
     let mut order: Vec<(f64, u32)> = positions.map(|t| (x[t as usize], t)).collect();

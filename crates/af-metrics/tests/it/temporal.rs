@@ -19,7 +19,7 @@ fn naive_sample_entropy(x: &[f64], tolerance: f64) -> Option<f64> {
 
 #[test]
 fn sample_entropy_equals_the_plain_count() {
-    for samples in [1, 3, 20, 64, 65, 129, 1000, 1024, 2048] {
+    for samples in [1, 3, 20, 64, 65, 129, 1000, 1024] {
         let x = noise(samples as u64, samples);
         for x in [with_gaps(&x), x.iter().map(|x| x.round()).collect(), x] {
             assert_eq!(sample_entropy(&x, 0.5), naive_sample_entropy(&x, 0.5), "{samples} samples");
