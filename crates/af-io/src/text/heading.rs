@@ -4,7 +4,7 @@
 use af_record::{Unit, standard_lead};
 
 use super::cells::Dialect;
-use crate::decode::Encoding;
+use crate::decode::{self, Encoding};
 use crate::select::{is_one_of, names_ecg, names_other, stem, words};
 use crate::timing::seconds;
 
@@ -153,7 +153,9 @@ fn are_names(cells: &[String], doubtful: bool) -> bool {
             && (words(first).any(|word| is_one_of(&word, PERSONAL)) && familiar < filled.len()
                 || is_one_of(&key, "lead unit units fs")
                 || stated_rate(&format!("{key} 1")).is_some());
-    if is_statement || 2 * filled.len() < cells.len() {
+    // Leads may be numbered from 0 or 1, but not with signs and fractions.
+    let is_sample = |cell: &&String| decode::real(cell).is_some() && cell.parse::<u16>().is_err();
+    if is_statement || 2 * filled.len() < cells.len() || filled.iter().any(is_sample) {
         false
     } else if doubtful || filled.len() == 1 {
         familiar == filled.len() || filled.len() > 4 && 4 * familiar >= 3 * filled.len()
@@ -172,7 +174,7 @@ fn is_familiar(name: &str) -> bool {
             || is_unit(&word)
             || word.len() <= 8 && (names_ecg(&word) || names_other(&word))
     };
-    !name.is_empty() && words(name).all(familiar)
+    name.contains(char::is_alphabetic) && words(name).all(familiar)
 }
 
 fn stated_rate(lower: &str) -> Option<f64> {
