@@ -1,12 +1,12 @@
 use std::f64::consts::FRAC_PI_2;
 
-use af_linalg::{Matrix, Random, Rank, View, project};
+use af_linalg::{Matrix, Random, Rank, View};
 use af_metrics::Concentration;
 
 use crate::cumulants::Cumulants;
 use crate::error::{require, require_stop};
 use crate::result::Progress;
-use crate::spectra::Spectra;
+use crate::spectra::{Spectra, highest};
 use crate::white::{LEARNING_FS_HZ, White, rotate_rows};
 use crate::{Extracted, Result};
 
@@ -30,8 +30,8 @@ pub enum Estimator {
 /// raises the spectral concentration (criterion 1), and the sweeps end when none is kept.
 ///
 /// Departures from the paper:
-/// - It leaves open which white channel is the first reference. Here it is the flattest axis of
-///   the fourth moments, which does not depend on the order, scale or sign of the leads.
+/// - It leaves open which white channel is the first reference, and the sweeps stop at the first
+///   dead end. Here the four most concentrated are tried, and the best result is kept.
 /// - The bootstrap is off by default, as it only adds chance to a single run.
 /// - It cites the EML and combined estimators without their formulas, which are recalled.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +43,9 @@ pub struct KurticDifference {
     pub bootstrap: Option<usize>,
     /// The seed of the bootstrap.
     pub seed: u64,
-    /// The bound on the sweeps.
+    /// How many white channels, the most concentrated first, are tried as the first reference.
+    pub starts: usize,
+    /// The bound on the sweeps from each start.
     pub max_iterations: usize,
     /// The least gain in spectral concentration for which a rotation is kept.
     pub tolerance: f64,
@@ -61,6 +63,7 @@ impl Default for KurticDifference {
             estimator: Estimator::Aeml,
             bootstrap: None,
             seed: 0,
+            starts: 4,
             max_iterations: 50,
             tolerance: 1e-6,
             concentration: Concentration::KURTIC_DIFFERENCE,
@@ -68,6 +71,13 @@ impl Default for KurticDifference {
             rank: Rank::default(),
         }
     }
+}
+
+/// The end of the sweeps from one start.
+struct Run {
+    direction: Vec<f64>,
+    concentration: f64,
+    progress: Progress,
 }
 
 impl KurticDifference {
@@ -78,32 +88,55 @@ impl KurticDifference {
             self.bootstrap.is_none_or(|size| (10..=10_000_000).contains(&size)),
             "a bootstrap takes from 10 to 10,000,000 samples",
         )?;
-        let mut white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;
-        let mut spectra = Spectra::new(x, fs, &white, self.concentration)?;
-        let (mut rotation, mut random) = (Matrix::identity(white.rank()), Random::new(self.seed));
-        let mut best = spectra.concentration(spectra.rows.row(0));
+        require(self.starts > 0, "there must be at least one start")?;
+        let white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;
+        let spectra = Spectra::new(x, fs, &white, self.concentration)?;
+        let given: Vec<f64> =
+            spectra.rows.iter_rows().map(|row| spectra.concentration(row)).collect();
+        let mut order: Vec<usize> = (0..white.rank()).collect();
+        order.sort_by(|&a, &b| given[b].total_cmp(&given[a]));
+
+        let mut random = Random::new(self.seed);
+        let runs = order.iter().take(self.starts);
+        let runs = runs.map(|&reference| self.sweeps(&white, &spectra, reference, &mut random));
+        let runs = runs.collect::<Result<Vec<_>>>()?;
+        let best = &runs[highest(runs.iter().map(|run| run.concentration))];
+        white.extracted(x, &best.direction, best.progress, Vec::new())
+    }
+
+    /// The paper's table 1, with one of the white channels as the first reference.
+    fn sweeps(
+        &self,
+        white: &White,
+        spectra: &Spectra,
+        reference: usize,
+        random: &mut Random,
+    ) -> Result<Run> {
+        let (mut z, mut transforms) = (white.z.clone(), spectra.rows.clone());
+        let mut rotation = Matrix::identity(white.rank());
+        let mut best = spectra.concentration(transforms.row(reference));
         let progress = Progress::iterate(self.max_iterations, || {
             let mut settled = true;
-            for j in 1..white.rank() {
-                let estimate = self.angle(white.z.row(0), white.z.row(j), &mut random);
-                let pair = spectra.rows.view().select_rows(&[0, j]);
+            for j in (0..white.rank()).filter(|&j| j != reference) {
+                let estimate = self.angle(z.row(reference), z.row(j), random);
+                let mut pair = transforms.view().select_rows(&[reference, j]);
+                rotate_rows([&mut pair], (0, 1), estimate);
                 let mut kept = None;
                 // A quarter turn more makes the other output the reference.
-                for angle in [estimate, estimate + FRAC_PI_2] {
-                    let output = project(&[angle.cos(), angle.sin()], pair.view())?;
-                    let concentration = spectra.concentration(&output);
+                for (output, angle) in pair.iter_rows().zip([estimate, estimate + FRAC_PI_2]) {
+                    let concentration = spectra.concentration(output);
                     if concentration > best + self.tolerance {
                         (best, kept) = (concentration, Some(angle));
                     }
                 }
                 if let Some(angle) = kept {
-                    rotate_rows([&mut white.z, &mut spectra.rows, &mut rotation], (0, j), angle);
+                    rotate_rows([&mut z, &mut transforms, &mut rotation], (reference, j), angle);
                     settled = false;
                 }
             }
             Ok(settled)
         })?;
-        white.extracted(x, rotation.row(0), progress, Vec::new())
+        Ok(Run { direction: rotation.row(reference).to_vec(), concentration: best, progress })
     }
 
     fn angle(&self, reference: &[f64], other: &[f64], random: &mut Random) -> f64 {

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod adaptive;
+mod clean;
 mod com2;
 mod cumulants;
 mod error;
@@ -16,6 +17,7 @@ mod white;
 
 pub use adaptive::{AdaptiveIca, FirstLayer, Network, Rule, Step, separation_index};
 pub use af_linalg::kernels::Nonlinearity;
+pub use clean::{Artefact, Cleaned, Cleaner, Removed};
 pub use com2::Com2;
 pub use error::{Error, Result};
 pub use fastica::{Approach, FastIca};

@@ -60,6 +60,21 @@ pub enum Warning {
     SupportOutsideBand,
     /// The T-Q intervals are too short to give a topography, so plain ICA was used.
     NoQuietIntervals,
+    /// Part of a recording has a gap in some lead, or too few clear beats to judge its sources by.
+    NotJudged {
+        /// How long that part is.
+        seconds: f64,
+    },
+    /// Electrode motion was removed from so few leads that f-waves in its direction went with it.
+    FewLeads {
+        /// For how long.
+        seconds: f64,
+    },
+    /// An artefact was left in, because its source also holds heartbeats.
+    Inseparable {
+        /// For how long.
+        seconds: f64,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -72,6 +87,20 @@ impl fmt::Display for Warning {
                 f,
                 "no source has a kurtosis below {limit}, as f-waves would; the lowest \
                  ({lowest:.2}) was taken, and may hold ventricular activity"
+            ),
+            Self::NotJudged { seconds } => write!(
+                f,
+                "{seconds:.1} s have a gap or too few clear beats, and were not searched for \
+                 electrode motion or muscle noise"
+            ),
+            Self::FewLeads { seconds } => write!(
+                f,
+                "with so few leads, removing electrode motion also weakened any f-waves in the \
+                 spoilt leads, for {seconds:.1} s"
+            ),
+            Self::Inseparable { seconds } => write!(
+                f,
+                "possible noise was left in {seconds:.1} s, where removing it could change the beats"
             ),
             Self::SupportOutsideBand => f.write_str(
                 "most of the source's strongest frequencies lie outside the atrial band; it may \
@@ -119,7 +148,7 @@ pub(crate) fn scale(values: &mut [f64], factor: f64) {
 }
 
 /// The sign that makes the largest entry positive.
-fn sign_of_largest(values: &[f64]) -> f64 {
+pub(crate) fn sign_of_largest(values: &[f64]) -> f64 {
     values.iter().max_by(|a, b| a.abs().total_cmp(&b.abs())).map_or(1.0, |value| value.signum())
 }
 
