@@ -17,6 +17,8 @@ mod white;
 
 pub use adaptive::{AdaptiveIca, FirstLayer, Network, Rule, Step, separation_index};
 pub use af_linalg::kernels::Nonlinearity;
+pub use af_linalg::{Matrix, Rank, View};
+pub use af_metrics::Concentration;
 pub use clean::{Artefact, Cleaned, Cleaner, Removed};
 pub use com2::Com2;
 pub use error::{Error, Result};
