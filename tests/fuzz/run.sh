@@ -11,8 +11,8 @@ logs=${LOGS:-logs}
 # The coverage flags of `cargo fuzz --sanitizer none`. Naming the target keeps them from build scripts.
 coverage="-Cllvm-args=-sanitizer-coverage"
 RUSTFLAGS="--cfg fuzzing -Cpasses=sancov-module $coverage-level=4 $coverage-inline-8bit-counters \
-$coverage-pc-table $coverage-trace-compares" "${CARGO:-cargo}" build --release --target "$host" --bins --examples
-"$built/examples/seeds"
+$coverage-pc-table $coverage-trace-compares" "${CARGO:-cargo}" build --release --target "$host"
+(cd ../.. && "${CARGO:-cargo}" test --quiet -p af-io --test it -- --ignored write_fuzz_seeds)
 
 TMPDIR=$(mktemp -d)
 export TMPDIR

@@ -24,6 +24,8 @@ mod write;
 #[cfg(feature = "xml")]
 mod xml;
 
+pub use af_linalg::{Matrix, View};
+pub use af_record::{Recording, Unit};
 pub use error::{Error, ErrorKind, Result};
 pub use find::find_recordings;
 pub use reader::{ReadOptions, Reader, read};

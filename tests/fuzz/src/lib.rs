@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use af_io::{ReadOptions, Reader};
 
 /// An input of the `wfdb` target is these files, with `SEPARATOR` between them.
-pub const WFDB_FILES: [&str; 4] = ["r.hea", "s.hea", "l.hea", "r.dat"];
-pub const SEPARATOR: u8 = 0xA5;
+const WFDB_FILES: [&str; 4] = ["r.hea", "s.hea", "l.hea", "r.dat"];
+const SEPARATOR: u8 = 0xA5;
 
 /// Writes a file into this process's own folder.
 pub fn save(name: &str, bytes: &[u8]) -> PathBuf {

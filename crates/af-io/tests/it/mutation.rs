@@ -84,3 +84,23 @@ fn a_truncated_binary_file_is_never_read() {
         }
     }
 }
+
+#[test]
+#[ignore = "tests/fuzz/run.sh runs it, to seed its corpus"]
+fn write_fuzz_seeds() {
+    let corpus = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fuzz/corpus");
+    let more = [
+        ("wfdb", fixtures::wfdb_segments()),
+        ("annotations", vec![("r", fixtures::annotations())]),
+    ];
+    for (index, (target, files)) in fixtures::all().into_iter().chain(more).enumerate() {
+        let content =
+            |name| files.iter().find(|file| file.0 == name).map_or(&[][..], |file| &file.1);
+        let bytes = match target {
+            "wfdb" => ["r.hea", "s.hea", "l.hea", "r.dat"].map(content).join(&0xA5),
+            _ => files[0].1.clone(),
+        };
+        std::fs::create_dir_all(corpus.join(target)).unwrap();
+        std::fs::write(corpus.join(target).join(format!("seed-{index}")), bytes).unwrap();
+    }
+}
