@@ -7,11 +7,13 @@ mod classes;
 mod detect;
 mod envelope;
 mod frames;
+mod joint_fit;
 mod prepare;
 mod spatiotemporal;
 
 pub use average::Abs;
 pub use beats::{Beat, Beats};
+pub use joint_fit::{Fitted, JointFit, Locked};
 pub use spatiotemporal::Stc;
 
 /// Why beats cannot be found or cancelled.
@@ -49,6 +51,9 @@ pub enum Error {
     /// The algebra failed, as it can on values whose squares overflow.
     #[error(transparent)]
     Algebra(#[from] af_linalg::Error),
+    /// A filter cannot be made at this sampling rate.
+    #[error(transparent)]
+    Signal(#[from] af_dsp::Error),
 }
 
 /// A result with this crate's [`Error`].
