@@ -79,7 +79,7 @@ pub enum Error {
     },
     /// The method needs more beats.
     #[error(
-        "{method} needs at least {needed} beats, and there are {found}; supply the beats or a longer recording, or use maxvit, which needs no beats but two leads"
+        "{method} needs at least {needed} beats, and has {found}; supply the beats or a longer recording, or use maxvit, which needs no beats but two leads"
     )]
     TooFewBeats {
         /// The method in use.
@@ -105,6 +105,21 @@ pub enum Error {
     /// A stream was asked for its result, or flushed, too early.
     #[error("the stream is empty: it has processed no samples; push some, and flush it at the end")]
     NoWindow,
+    /// A supplied beat is not in the recording.
+    #[error(
+        "a beat was given at index {sample} (from 0), but the recording has only {samples} samples"
+    )]
+    BeatOutside {
+        /// The beat's index.
+        sample: usize,
+        /// The length of the recording.
+        samples: usize,
+    },
+    /// The method found no single source, or the recording was too long for one.
+    #[error(
+        "this result has no spatial filter; run a method that finds one source, such as maxvit, on at most 30 s"
+    )]
+    NoFilter,
     /// A step of the computation failed.
     #[error("the extraction failed: {0}")]
     Failed(String),
@@ -122,4 +137,4 @@ macro_rules! failures {
         }
     )*};
 }
-failures!(af_bss::Error, af_dsp::Error, af_linalg::Error, af_record::Error);
+failures!(af_beats::Error, af_bss::Error, af_dsp::Error, af_linalg::Error, af_record::Error);

@@ -1,24 +1,26 @@
 //! The pipeline: check, condition, extract, measure, judge.
 
-use af_linalg::Matrix;
+use af_beats::{Beats, Locked};
+use af_linalg::{Matrix, View};
 use af_record::Recording;
 
-use crate::measuring::Meter;
+use crate::measuring::{Meter, Subject};
 use crate::methods::{Activity, Input};
-use crate::prepare::Prepared;
-use crate::{Extraction, Options, Result, stream, verdict};
+use crate::prepare::{self, Prepared};
+use crate::verdict::Evidence;
+use crate::{Beat, Error, Extraction, Measurement, Options, Result, stream};
 
 /// Runs one method on any number of recordings, and keeps its plans between them.
 #[derive(Debug)]
 pub struct Extractor {
     pub(crate) options: Options,
-    meter: Meter,
+    meter: Option<Meter>,
 }
 
 impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
-        Self { options, meter: Meter::default() }
+        Self { options, meter: None }
     }
 
     /// Its options.
@@ -32,9 +34,8 @@ impl Extractor {
             return Ok(long.atrial);
         }
         let prepared = Prepared::new(recording, &self.options)?;
-        let output =
-            self.options.method().run(&Input { prepared: &prepared, options: &self.options })?;
-        let mut atrial = in_every_lead(&output.activity, &prepared)?;
+        let output = self.options.method().run(&Input::new(&prepared, &self.options))?;
+        let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
         prepared.restore_gaps(&mut atrial);
         Ok(atrial)
     }
@@ -45,12 +46,26 @@ impl Extractor {
             return Ok(long);
         }
         let prepared = Prepared::new(recording, &self.options)?;
-        let output =
-            self.options.method().run(&Input { prepared: &prepared, options: &self.options })?;
-        let mut atrial = in_every_lead(&output.activity, &prepared)?;
-        prepared.hide_absent(&mut atrial);
-        let measured = self.meter.measure(&atrial, &prepared)?;
-        let (verdict, reasons) = verdict::judge(&measured);
+        let input = Input::new(&prepared, &self.options);
+        let output = self.options.method().run(&input)?;
+        let (beats, meter) = (input.beats()?, Meter::reuse(&mut self.meter, &prepared)?);
+
+        let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
+        let slow = in_every_lead(&output.activity, &prepared, Some(meter))?;
+        let slow_leads = |x: &Matrix| prepared.expansion.view().mul(meter.slow(x.view()).view());
+        let background = output.background.as_ref().map(slow_leads).transpose()?;
+        let subject = Subject {
+            prepared: &prepared,
+            atrial: &atrial,
+            slow: &slow,
+            background: background.as_ref(),
+            one_source: matches!(output.activity, Activity::Source { .. }),
+            beats: Some(beats),
+        };
+        let measured = meter.measure(&subject)?;
+        let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
+        let (verdict, reasons) = Evidence::gather(&subject, &measured, meter, locked)?.judge();
+
         prepared.restore_gaps(&mut atrial);
         let (spatial_filter, topography) =
             spatial_pattern(&output.activity, &prepared, measured.best_lead)?.unzip();
@@ -63,32 +78,79 @@ impl Extractor {
             best_lead: measured.best_lead,
             spatial_filter,
             topography,
-            source_topographies: Matrix::default(),
-            beats: Vec::new(),
-            tq_intervals: Vec::new(),
+            source_topographies: measured.source_topographies,
+            beats: in_samples(beats, recording.sample_count()),
+            tq_intervals: prepared.tq_intervals(beats),
             mains_hz: prepared.mains_hz,
             spectrum: measured.spectrum,
-            measures: measured.overall,
-            lead_measures: measured.per_lead,
-            trend: Vec::new(),
+            measures: measured.measures,
+            lead_measures: measured.lead_measures,
+            trend: measured.trend,
             windows: Vec::new(),
             verdict,
             reasons,
-            warnings: [prepared.warnings, output.warnings].concat(),
+            warnings: [&prepared.warnings[..], &output.warnings].concat(),
             convergence: output.convergence,
+        })
+    }
+
+    /// The measures of an atrial signal that the caller has extracted in some other way.
+    ///
+    /// It is conditioned as an ECG would be. Nothing is known of the ventricles, so their measures
+    /// are missing, and amplitudes are taken over the whole signal.
+    pub fn measure(&mut self, atrial: &Recording) -> Result<Measurement> {
+        let prepared = Prepared::new(atrial, &self.options)?;
+        let meter = Meter::reuse(&mut self.meter, &prepared)?;
+        let atrial = prepared.expansion.view().mul(prepared.x.view())?;
+        let slow = meter.slow(atrial.view());
+        meter.measure(&Subject {
+            prepared: &prepared,
+            atrial: &atrial,
+            slow: &slow,
+            background: None,
+            one_source: false,
+            beats: None,
         })
     }
 }
 
-fn in_every_lead(activity: &Activity, prepared: &Prepared) -> Result<Matrix> {
-    let expansion = prepared.expansion.view();
-    Ok(match activity {
-        Activity::Leads(leads) => expansion.mul(leads.view())?,
-        Activity::Source { signal, topography, .. } => {
-            let shares = expansion.mul_vector(topography)?;
-            Matrix::from_fn(shares.len(), signal.len(), |lead, t| shares[lead] * signal[t])
-        }
-    })
+impl Extraction {
+    /// The best atrial signal of new samples, in mV, by the spatial filter that was learnt here.
+    ///
+    /// The recording must have the same leads, by name or else in the same order. It is conditioned
+    /// as the first one was. The signal is missing wherever a lead that the filter uses is.
+    pub fn apply_filter(&self, recording: &Recording) -> Result<Vec<f64>> {
+        let filter = self.spatial_filter.as_ref().ok_or(Error::NoFilter)?;
+        let used: Vec<usize> = (0..filter.len()).filter(|&lead| filter[lead] != 0.0).collect();
+        let names: Vec<&String> = used.iter().map(|&lead| &self.leads[lead]).collect();
+        let unnamed = |leads: &[String]| {
+            (1..).zip(leads).all(|(number, name)| *name == format!("ch{number}"))
+        };
+        let by_order = recording.leads().len() == filter.len()
+            && (unnamed(recording.leads()) || unnamed(&self.leads));
+        let rows =
+            if by_order { used.clone() } else { af_record::find_leads(recording.leads(), &names)? };
+        let leads = Recording::new(recording.samples().select_rows(&rows), recording.fs())?;
+        let weights: Vec<f64> = used.iter().map(|&lead| filter[lead]).collect();
+        prepare::filtered(&leads, &weights, &self.options)
+    }
+}
+
+/// The activity in all input leads; with a meter, at its low rate.
+fn in_every_lead(
+    activity: &Activity,
+    prepared: &Prepared,
+    meter: Option<&Meter>,
+) -> Result<Matrix> {
+    let (rows, shares) = match activity {
+        Activity::Leads(leads) => (leads.view(), prepared.expansion.clone()),
+        Activity::Source { signal, topography, .. } => (
+            View::from_row(signal),
+            prepared.expansion.view().mul_transposed(View::from_row(topography))?,
+        ),
+    };
+    let slow = meter.map(|meter| meter.slow(rows));
+    Ok(shares.view().mul(slow.as_ref().map_or(rows, Matrix::view))?)
 }
 
 /// The filter and the topography of a single source over all input leads, scaled to the best lead.
@@ -106,4 +168,15 @@ fn spatial_pattern(
         .zip(filter)
         .for_each(|(&lead, weight)| weights[lead] = weight * shares[best]);
     Ok(Some((weights, shares.iter().map(|share| share / shares[best]).collect())))
+}
+
+fn in_samples(beats: &Beats, length: usize) -> Vec<Beat> {
+    let sample = |time: f64| ((time * beats.fs()).round() as usize).min(length - 1);
+    let beat = |beat: &af_beats::Beat| Beat {
+        sample: beat.sample,
+        qrs_onset: sample(beat.qrs_onset_s),
+        t_end: sample(beat.t_end_s),
+        class: beat.class,
+    };
+    beats.iter().map(beat).collect()
 }

@@ -14,10 +14,13 @@ mod stream;
 mod summary;
 mod verdict;
 
+pub use af_linalg::{Matrix, View};
+pub use af_record::Recording;
 pub use error::{Error, Result};
 pub use extraction::{Beat, Convergence, Extraction, Notice, TrendPoint, Verdict};
 pub use extractor::Extractor;
 pub use measure::{Measure, Measures};
+pub use measuring::Measurement;
 pub use methods::Method;
 pub use options::{Mains, Options};
 pub use parameter::{Parameter, Values};

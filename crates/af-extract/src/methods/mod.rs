@@ -1,12 +1,19 @@
 //! The table of methods, from which every host takes their names, help and options.
 
+mod average_beat;
 mod com2;
 mod fastica;
+mod joint_fit;
 mod kurtic_difference;
 mod maxvit;
+mod scica;
 mod sobi;
 mod st_bss;
+mod stc;
 
+use std::cell::OnceCell;
+
+use af_beats::{Beats, Locked};
 use af_linalg::Matrix;
 
 use crate::parameter::same_name;
@@ -15,12 +22,19 @@ use crate::{Convergence, Error, Notice, Options, Parameter, Result};
 
 /// The first is the default.
 static METHODS: &[Method] = &[
-    maxvit::METHOD,
+    joint_fit::METHOD,
     fastica::METHOD,
     com2::METHOD,
     sobi::METHOD,
     st_bss::METHOD,
+    maxvit::METHOD,
     kurtic_difference::METHOD,
+    scica::SOFT_PCA,
+    scica::SOFT_ICA,
+    scica::HARD_PCA,
+    scica::HARD_ICA,
+    average_beat::METHOD,
+    stc::METHOD,
 ];
 
 /// One way to extract the atrial activity.
@@ -40,6 +54,7 @@ pub struct Method {
 pub(crate) struct Input<'a> {
     pub(crate) prepared: &'a Prepared,
     pub(crate) options: &'a Options,
+    beats: OnceCell<Result<Beats>>,
 }
 
 /// What a method finds, in the prepared leads.
@@ -47,6 +62,10 @@ pub(crate) struct Output {
     pub(crate) activity: Activity,
     pub(crate) convergence: Convergence,
     pub(crate) warnings: Vec<Notice>,
+    /// Of a method that filters out noise: the activity before it did.
+    pub(crate) background: Option<Matrix>,
+    /// Of a method that has looked for P waves and flutter: what it found.
+    pub(crate) locked: Option<Locked>,
 }
 
 pub(crate) enum Activity {
@@ -67,15 +86,53 @@ impl From<af_bss::Extracted> for Output {
             };
             Notice::new(code, warning.to_string())
         };
+        let activity = Activity::Source {
+            signal: found.source,
+            filter: found.filter,
+            topography: found.topography,
+        };
+        let convergence = Convergence { converged: found.converged, iterations: found.iterations };
         Self {
-            convergence: Convergence { converged: found.converged, iterations: found.iterations },
             warnings: found.warnings.iter().map(notice).collect(),
-            activity: Activity::Source {
-                signal: found.source,
-                filter: found.filter,
-                topography: found.topography,
-            },
+            ..Self::new(activity, convergence)
         }
+    }
+}
+
+impl Output {
+    fn new(activity: Activity, convergence: Convergence) -> Self {
+        let warning = (!convergence.converged).then(|| {
+            Notice::new(
+                "not_converged",
+                format!("the fit had not converged after {} iterations", convergence.iterations),
+            )
+        });
+        Self {
+            activity,
+            convergence,
+            warnings: warning.into_iter().collect(),
+            background: None,
+            locked: None,
+        }
+    }
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn new(prepared: &'a Prepared, options: &'a Options) -> Self {
+        Self { prepared, options, beats: OnceCell::new() }
+    }
+
+    /// The beats, found when they are first asked for.
+    pub(crate) fn beats(&self) -> Result<&Beats> {
+        let (x, fs) = (self.prepared.x.view(), self.prepared.fs);
+        let find = || match self.options.beats() {
+            Some(&[.., last]) if last >= x.cols() => {
+                Err(Error::BeatOutside { sample: last, samples: x.cols() })
+            }
+            Some(supplied) => Ok(Beats::describe(x, fs, supplied)?),
+            None => Ok(Beats::find(x, fs)?),
+        };
+        self.beats.get_or_init(find).as_ref().map_err(Error::clone)
     }
 }
 
@@ -145,6 +202,13 @@ impl Method {
         let (method, leads) = (self.name, input.prepared.rank);
         if leads < self.fewest_leads {
             return Err(Error::TooFewLeads { method, found: leads, needed: self.fewest_leads });
+        }
+        if self.fewest_beats > 0 && input.beats()?.len() < self.fewest_beats {
+            return Err(Error::TooFewBeats {
+                method,
+                found: input.beats()?.len(),
+                needed: self.fewest_beats,
+            });
         }
         (self.run)(input)
     }

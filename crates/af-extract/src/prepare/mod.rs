@@ -6,6 +6,7 @@ mod screen;
 
 use std::ops::Range;
 
+use af_beats::Beats;
 use af_dsp::{Filter, detect_mains};
 use af_linalg::{Matrix, View, gram};
 use af_record::Recording;
@@ -50,6 +51,8 @@ pub(crate) struct Prepared {
     pub(crate) rank: usize,
     /// The input lead of each row of `x`.
     pub(crate) kept: Vec<usize>,
+    /// The name of each row of `x`.
+    pub(crate) names: Vec<String>,
     /// Each input lead as a weighted sum of the rows of `x`.
     pub(crate) expansion: Matrix,
     pub(crate) mains_hz: Option<f64>,
@@ -102,6 +105,23 @@ fn condition(x: &mut Matrix, fs: f64, options: &Options) -> Result<(Option<f64>,
     Ok((mains, upper))
 }
 
+/// A weighted sum of the conditioned leads, missing wherever one of them is missing or flat.
+pub(crate) fn filtered(
+    recording: &Recording,
+    weights: &[f64],
+    options: &Options,
+) -> Result<Vec<f64>> {
+    check(recording)?;
+    let (fs, leads) = (recording.fs(), screen::screen(recording, &mut Vec::new()));
+    check_leads(&leads, recording)?;
+    let mut all = recording.samples().to_matrix();
+    bridge::bridge(&mut all, &leads, fs);
+    condition(&mut all, fs, options)?;
+    let mut signal = af_linalg::project(weights, all.view())?;
+    leads.iter().flat_map(|lead| &lead.absent).for_each(|gap| signal[gap.clone()].fill(f64::NAN));
+    Ok(signal)
+}
+
 impl Prepared {
     pub(crate) fn new(recording: &Recording, options: &Options) -> Result<Self> {
         check(recording)?;
@@ -133,7 +153,8 @@ impl Prepared {
                 });
         }
         let x = all.view().select_rows(&kept);
-        let mut prepared = Self { x, fs, rank, kept, expansion, mains_hz, warnings, leads };
+        let names = kept.iter().map(|&lead| names[lead].clone()).collect();
+        let mut prepared = Self { x, fs, rank, kept, names, expansion, mains_hz, warnings, leads };
         prepared.relate_damaged_leads(all.view());
         Ok(prepared)
     }
@@ -170,13 +191,20 @@ impl Prepared {
         complement(&merged(present.collect()), length)
     }
 
-    /// Makes NaN what no measure may use: dead leads, long gaps and flat stretches.
-    pub(crate) fn hide_absent(&self, atrial: &mut Matrix) {
-        for (row, lead) in atrial.iter_rows_mut().zip(&self.leads) {
-            if lead.state == State::Dead {
-                row.fill(f64::NAN);
-            }
-            long_gaps(lead, self.fs).for_each(|gap| row[gap].fill(f64::NAN));
+    /// The T-Q intervals that hold a signal.
+    pub(crate) fn tq_intervals(&self, beats: &Beats) -> Vec<Range<usize>> {
+        let length = self.x.cols();
+        complement(
+            &merged([complement(&beats.tq_intervals(), length), self.blank()].concat()),
+            length,
+        )
+    }
+
+    /// The samples of an input lead that no measure may use: long gaps and flat stretches.
+    pub(crate) fn unknown(&self, lead: usize) -> Vec<Range<usize>> {
+        match self.leads[lead].state {
+            State::Dead => complement(&[], self.x.cols()),
+            _ => long_gaps(&self.leads[lead], self.fs).collect(),
         }
     }
 

@@ -1,0 +1,41 @@
+use af_beats::Stc;
+
+use super::average_beat::{AFTER, BEATS, BEFORE, average};
+use super::{Activity, Input, Method, Output};
+use crate::Values::{Integer, Number};
+use crate::{Convergence, Parameter, Result};
+
+pub(super) const METHOD: Method = Method {
+    name: "stc",
+    help: "Subtracts the average beat, shifted, scaled and rotated to fit each beat",
+    reference: "Stridh and Sörnmo (2001)",
+    fewest_leads: 1,
+    fewest_beats: 3,
+    parameters: &[MAX_SHIFT, ITERATIONS, BEFORE, AFTER, BEATS],
+    run,
+};
+
+const MAX_SHIFT: Parameter = Parameter::new(
+    "max-shift-s",
+    "0.004",
+    Number(0.0, 0.05),
+    "The largest shift of the average beat",
+);
+const ITERATIONS: Parameter = Parameter::new(
+    "iterations",
+    "3",
+    Integer(1, 100),
+    "How often the rotation and the gains are each found",
+);
+
+fn run(input: &Input<'_>) -> Result<Output> {
+    let mut stc = Stc::default();
+    stc.average = average(input)?;
+    stc.max_shift_s = input.options.get(&MAX_SHIFT)?;
+    stc.iterations = input.options.get(&ITERATIONS)?;
+    let atrial = stc.cancel(input.prepared.x.view(), input.beats()?)?;
+    Ok(Output::new(
+        Activity::Leads(atrial),
+        Convergence { converged: true, iterations: stc.iterations },
+    ))
+}
