@@ -14,6 +14,8 @@ use crate::output::extension;
 
 /// Values read at a time: 2 MB.
 const PIECE_VALUES: usize = 1 << 18;
+/// Values read at once where pieces will not do. The copies made of them take a few GB.
+const WHOLE_VALUES: usize = 1 << 26;
 
 #[derive(Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Reading")]
@@ -179,7 +181,16 @@ impl Input {
         self.part.len() as f64 / self.fs
     }
 
-    pub(crate) fn read_all(&mut self) -> Result<Recording> {
+    /// All of it at once, for a purpose that cannot work in pieces.
+    pub(crate) fn read_whole(&mut self, purpose: &str) -> Result<Recording> {
+        let most = WHOLE_VALUES / self.leads.len();
+        if self.part.len() > most {
+            let cause = format!(
+                "{purpose} needs it whole in memory, and takes up to {} of it; choose a part with --from and --to",
+                duration(most as f64 / self.fs)
+            );
+            return Err(Failure::in_file(&self.path, cause));
+        }
         self.read(0..self.part.len())
     }
 

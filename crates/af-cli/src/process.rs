@@ -17,7 +17,7 @@ pub(crate) fn extract(
 ) -> Result<Extraction> {
     let path = input.path.clone();
     if input.duration_s() <= Stream::LONGEST_STRIP_S {
-        let result = extractor.extract(&input.read_all()?).in_file(&path)?;
+        let result = extractor.extract(&input.read(0..input.part.len())?).in_file(&path)?;
         sink(result.atrial.view())?;
         return Ok(result);
     }

@@ -5,16 +5,13 @@ use af_io::Writer;
 use af_linalg::View;
 use clap::Args;
 
-use crate::console::{self, duration};
-use crate::failure::{Failure, InFile, Result};
+use crate::console;
+use crate::failure::{InFile, Result};
 use crate::input::{Input, Reading};
 use crate::output::{self, Draft};
 use crate::settings::Settings;
 use crate::views::Views;
 use crate::{beats, process};
-
-/// A saved result is built in memory, at about 50 bytes for each of these.
-const MOST_SAVED_VALUES: usize = 1 << 25;
 
 #[derive(Debug, Args)]
 pub(crate) struct Extract {
@@ -69,15 +66,7 @@ fn extract_and_save(
     extractor: &mut Extractor,
     paths: &[&PathBuf],
 ) -> Result<(Extraction, Vec<Draft>)> {
-    let most = MOST_SAVED_VALUES / input.leads.len();
-    if input.part.len() > most {
-        let cause = format!(
-            "a saved result holds up to {} of this recording; choose a part with --from and --to, or write .hea and --table",
-            duration(most as f64 / input.fs)
-        );
-        return Err(Failure::in_file(paths[0], cause));
-    }
-    let recording = input.read_all()?;
+    let recording = input.read_whole("a saved result")?;
     let result = extractor.extract(&recording).in_file(&input.path)?;
     let bytes = result.to_bytes(&recording).in_file(paths[0])?;
     let draft = |path: &&PathBuf| {

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod batch;
+mod clean;
 mod compare;
 mod convert;
 mod demo;
@@ -23,6 +24,8 @@ pub(crate) enum Command {
     Compare(compare::Compare),
     /// Measure many recordings into one table, on all cores; resumes after a kill
     Batch(batch::Batch),
+    /// Remove electrode motion, muscle noise and wander from an ECG, by adaptive ICA
+    Clean(clean::Clean),
     /// Write any recording as CSV, WFDB or MAT, unfiltered
     Convert(convert::Convert),
     /// Say what a recording or a saved result holds
@@ -40,6 +43,7 @@ impl Command {
             Self::Extract(command) => command.run(),
             Self::Compare(command) => command.run(),
             Self::Batch(command) => command.run(),
+            Self::Clean(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Simulate(command) => command.run(),

@@ -11,9 +11,9 @@ use super::charts::{Area, BLUE, Drawn, GREY, RULE, font, svg};
 const MOST_COLUMNS: usize = 240;
 const WIDTH: u32 = 2120;
 const BAND_HEIGHT: u32 = 64;
-const PANEL_HEIGHT: u32 = 150;
+const PANEL_HEIGHT: u32 = 170;
 const AXIS_HEIGHT: u32 = 44;
-const LABEL_WIDTH: u32 = 330;
+const LABEL_WIDTH: u32 = 350;
 const RIGHT_MARGIN: u32 = 50;
 
 const AMBER: RGBColor = RGBColor(0xf0, 0xb4, 0x3c);
@@ -74,8 +74,8 @@ fn frame<'a, 'b>(
     area.draw_text(title, &font(&BLACK).pos(Pos::new(HPos::Left, VPos::Center)), middle)?;
     let mut builder = ChartBuilder::on(area);
     builder
-        .margin_top(16)
-        .margin_bottom(12)
+        .margin_top(32)
+        .margin_bottom(8)
         .margin_right(RIGHT_MARGIN)
         .y_label_area_size(LABEL_WIDTH);
     Ok(builder)
@@ -166,6 +166,7 @@ impl Timeline<'_> {
         mesh.disable_x_mesh().max_light_lines(0).bold_line_style(RULE).axis_style(GREY);
         mesh.y_labels(4).y_label_formatter(&|value| ((value * 100.0).round() / 100.0).to_string());
         mesh.label_style(font(&GREY)).draw()?;
+        chart.draw_series([PathElement::new([(0.0, low), (self.length_s, low)], GREY)])?;
         let dot = |&(time, value, colour): &(f64, f64, RGBColor)| {
             Circle::new((time, value), 4, colour.filled())
         };
