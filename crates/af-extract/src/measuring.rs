@@ -50,11 +50,24 @@ pub(crate) struct Subject<'a> {
     pub(crate) beats: Option<&'a Beats>,
 }
 
+impl Subject<'_> {
+    pub(crate) fn beat_times(&self) -> Vec<f64> {
+        self.beats.iter().flat_map(|beats| beats.iter().map(|beat| beat.time_s)).collect()
+    }
+
+    /// Without beats, the whole signal.
+    pub(crate) fn tq_intervals(&self) -> Vec<Range<usize>> {
+        let whole = || complement(&[], self.atrial.cols());
+        self.beats.map_or_else(whole, |beats| self.prepared.tq_intervals(beats))
+    }
+}
+
 /// The plans for one rate and length.
 #[derive(Debug)]
 pub(crate) struct Meter {
     shape: (f64, usize),
     welch: Welch,
+    slow_welch: Welch,
     resampler: Resampler,
     baseline: Filter,
     trend: FrequencyTrend,
@@ -79,6 +92,11 @@ impl Meter {
         Ok(kept.insert(Self {
             shape: (fs, length),
             welch: Welch::for_atrial(fs, length)?,
+            slow_welch: Welch::new(
+                slow_fs,
+                ((length as f64 * resampler.ratio()) as usize).min(256),
+                512,
+            )?,
             baseline: Filter::highpass(2, BASELINE_HZ, slow_fs)?,
             trend: FrequencyTrend::new(slow_fs, TREND_WINDOW_S, TREND_STEP_S)?,
             resampler,
@@ -96,8 +114,8 @@ impl Meter {
         slow
     }
 
-    pub(crate) fn slow_spectrum(&self, slow: &[f64]) -> Result<Spectrum> {
-        Ok(Welch::new(self.slow_fs(), slow.len().min(256), 512)?.spectrum(slow))
+    pub(crate) fn slow_spectrum(&self, slow: &[f64]) -> Spectrum {
+        self.slow_welch.spectrum(slow)
     }
 
     /// The samples of the low rate that lie in a range of the full one.
@@ -107,7 +125,7 @@ impl Meter {
     }
 
     pub(crate) fn measure(&self, subject: &Subject<'_>) -> Result<Measurement> {
-        let Subject { prepared, atrial, beats, .. } = *subject;
+        let Subject { prepared, atrial, .. } = *subject;
         let (leads, slow_fs) = (atrial.rows(), self.slow_fs());
         let unknown: Vec<Vec<Range<usize>>> =
             (0..leads).map(|lead| prepared.unknown(lead)).collect();
@@ -115,10 +133,8 @@ impl Meter {
             hidden(subject.slow.row(lead), unknown[lead].iter().map(|gap| self.slow_range(gap)))
         };
         let slow = Matrix::from_rows(&(0..leads).map(slow_row).collect::<Vec<_>>())?;
-        let times: Vec<f64> =
-            beats.iter().flat_map(|beats| beats.iter().map(|beat| beat.time_s)).collect();
-        let quiet = beats
-            .map_or_else(|| complement(&[], atrial.cols()), |beats| prepared.tq_intervals(beats));
+        let (times, quiet) = (subject.beat_times(), subject.tq_intervals());
+
         let slow_quiet: Vec<Range<usize>> =
             quiet.iter().map(|range| self.slow_range(range)).collect();
 
