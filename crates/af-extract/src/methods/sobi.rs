@@ -17,7 +17,7 @@ pub(super) const METHOD: Method = Method {
 pub(super) const LAGS: Parameter =
     Parameter::new("lags", "17", Integer(1, 200), "The number of SOBI's lags");
 pub(super) const LAG_STEP: Parameter =
-    Parameter::new("lag-step-s", "0.02", Number(0.001, 0.5), "The distance between lags");
+    Parameter::new("lag-step-s", "0.02", Number(0.001, 0.1), "The distance between lags");
 const MAX_ITERATIONS: Parameter =
     Parameter::new("max-iterations", "200", Integer(1, 10_000), "The bound on the sweeps");
 const TOLERANCE: Parameter = Parameter::new(

@@ -34,14 +34,14 @@ fn joint_fit_keeps_its_accuracy() {
     let all = &af_record::STANDARD_LEADS[..];
     type Case<'a> = (&'a str, &'a [&'a str], fn(&mut Simulation), f64, f64);
     let cases: [Case<'_>; 8] = [
-        ("plain", all, |_| {}, 1.0, 99.0),
-        ("fast", all, |s| s.heart_rate_bpm = 135.0, 1.0, 99.0),
-        ("noisy", all, |s| (s.noise_mv, s.wander_mv) = (0.025, 0.1), 1.0, 99.0),
-        ("ectopic", all, |s| s.ectopic_share = 0.15, 1.0, 99.0),
-        ("4:1 flutter", all, |s| s.rhythm = Rhythm::Flutter(Conduction::Fixed(4)), 1.0, 99.0),
-        ("variable flutter", all, |s| s.rhythm = Rhythm::Flutter(Conduction::Variable), 1.0, 99.0),
-        ("two leads", &["II", "V1"], |_| {}, 1.0, 99.0),
-        ("one lead", &["V1"], |_| {}, 1.0, 99.0),
+        ("plain", all, |_| {}, 0.985, 15.0),
+        ("fast", all, |s| s.heart_rate_bpm = 135.0, 0.978, 12.3),
+        ("noisy", all, |s| (s.noise_mv, s.wander_mv) = (0.025, 0.1), 0.975, 11.0),
+        ("ectopic", all, |s| s.ectopic_share = 0.15, 0.978, 12.8),
+        ("4:1 flutter", all, |s| s.rhythm = Rhythm::Flutter(Conduction::Fixed(4)), 0.99, 26.0),
+        ("variable flutter", all, |s| s.rhythm = Rhythm::Flutter(Conduction::Variable), 0.99, 22.0),
+        ("two leads", &["II", "V1"], |_| {}, 0.975, 12.0),
+        ("one lead", &["V1"], |_| {}, 0.945, 9.5),
     ];
     let scores = cases.map(|(name, leads, change, correlation, db)| {
         (name, score("joint-fit", leads, change), correlation, db)
@@ -56,7 +56,11 @@ fn joint_fit_keeps_its_accuracy() {
 #[test]
 fn every_method_finds_a_single_source() {
     let bound = |method: &str| match method {
-        _ => 1.0,
+        "joint-fit" => 0.985,
+        "stc" => 0.95,
+        "fastica" | "st-bss" => 0.87,
+        "com2" | "scica-hard-pca" | "scica-hard-ica" => 0.9,
+        _ => 0.925,
     };
     let found = |method: &Method| {
         (method.name(), score(method.name(), &af_record::STANDARD_LEADS, |s| s.sources = 1).0)

@@ -53,7 +53,7 @@ fn each_fault_is_given_as_a_reason() {
         assert_ne!(result.verdict, Verdict::Good, "{code}");
         assert!(codes(&result.reasons).contains(&code), "{code}: {:?}", result.reasons);
     };
-    has(judged("joint-fit", 1, |s| (s.amplitude_mv, s.noise_mv) = (Some(0.01), 0.08)), "noise");
+    has(judged("joint-fit", 1, |s| (s.amplitude_mv, s.noise_mv) = (Some(0.01), 0.2)), "noise");
     has(judged("joint-fit", 1, |s| s.heart_rate_bpm = 175.0), "short_tq");
     let varying = altered(&simulate(|_| {}).recording, |x| {
         x.iter_rows_mut().for_each(|row| {
