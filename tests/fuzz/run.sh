@@ -12,16 +12,28 @@ logs=${LOGS:-logs}
 coverage="-Cllvm-args=-sanitizer-coverage"
 RUSTFLAGS="--cfg fuzzing -Cpasses=sancov-module $coverage-level=4 $coverage-inline-8bit-counters \
 $coverage-pc-table $coverage-trace-compares" "${CARGO:-cargo}" build --release --target "$host"
-(cd ../.. && "${CARGO:-cargo}" test --quiet -p af-io --test it -- --ignored write_fuzz_seeds)
 
 TMPDIR=$(mktemp -d)
 export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT
+
+# The seeds: af-io's fixtures, and a small saved result.
+mkdir -p corpus/afx
+(
+    cd ../..
+    afx() { "${CARGO:-cargo}" run --quiet -p af-cli -- "$@"; }
+    "${CARGO:-cargo}" test --quiet -p af-io --test it -- --ignored write_fuzz_seeds
+    if [ ! -e tests/fuzz/corpus/afx/seed.afx ]; then
+        afx simulate --duration 5 --fs 100 -o "$TMPDIR/seed.hea"
+        afx extract "$TMPDIR/seed.hea" --leads II,V1 --method maxvit -o tests/fuzz/corpus/afx/seed.afx
+    fi
+) >/dev/null
+
 failed=0
 for target; do
     mkdir -p "$logs" "corpus/$target" "artifacts/$target"
     if nice -n 19 "$built/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" \
-        -max_total_time="${SECONDS_EACH:-300}" -max_len=16384 -timeout=20 \
+        -max_total_time="${SECONDS_EACH:-300}" -max_len=32768 -timeout=20 \
         -rss_limit_mb=512 -malloc_limit_mb=100 -print_final_stats=1 >"$logs/$target.log" 2>&1; then
         echo "$target: $(grep '^Done' "$logs/$target.log")"
     else

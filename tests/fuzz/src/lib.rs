@@ -12,6 +12,8 @@ const SEPARATOR: u8 = 0xA5;
 pub fn save(name: &str, bytes: &[u8]) -> PathBuf {
     let folder = std::env::temp_dir().join(format!("afx-fuzz-{}", std::process::id()));
     std::fs::create_dir_all(&folder).unwrap();
+    // Some file systems flush a file that is overwritten.
+    drop(std::fs::remove_file(folder.join(name)));
     std::fs::write(folder.join(name), bytes).unwrap();
     folder.join(name)
 }

@@ -51,10 +51,10 @@ impl Heading {
         for (index, &line) in lines.iter().enumerate().rev().filter(telling) {
             let bare = uncomment(line);
             let commented = bare.len() < line.trim_ascii_start().len();
-            let cells = split(bare, dialect, width);
+
             let open = heading.names.is_empty() && candidates < 2;
             candidates += usize::from(!commented);
-            match cells.filter(|_| open) {
+            match open.then(|| split(bare, dialect, width)).flatten() {
                 Some(cells) if heading.units.is_empty() && are_units(&cells) => {
                     heading.units = cells
                 }

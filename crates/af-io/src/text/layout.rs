@@ -124,9 +124,11 @@ impl Column {
     pub(super) fn new(name: &str, unit: &str, heading: &Heading, head: Vec<f64>) -> Self {
         let (name, own_unit) = heading::split_unit(name);
         let unit = if own_unit.is_empty() { heading::unbracket(unit) } else { own_unit };
-        let role = if heading::names_time(name)
-            || seconds(unit).is_some() && !names_ecg(name) && !names_other(name)
-        {
+        // `T` and `S` may be leads, which fall as often as they rise.
+        let falls = 20 * head.windows(2).filter(|pair| pair[1] < pair[0]).count() > head.len();
+        let is_time = heading::names_time(name) && !(falls && name.len() <= 2)
+            || seconds(unit).is_some() && !names_ecg(name) && !names_other(name);
+        let role = if is_time {
             Role::Time(seconds(unit).or(seconds(name)))
         } else if heading::is_other_unit(unit) {
             Role::Signal(Quantity::Other(unit.to_owned()))

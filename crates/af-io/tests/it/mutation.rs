@@ -5,7 +5,6 @@ use af_linalg::Random;
 
 use crate::*;
 
-const ROUNDS: usize = 400;
 const INSERTS: [&[u8]; 10] = [
     b"\xFF\xFF\xFF\xFF",
     b"\xFF\xFF\xFF\x7F",
@@ -18,6 +17,16 @@ const INSERTS: [&[u8]; 10] = [
     b"\n",
     b"x9:9+9",
 ];
+
+/// For each fixture; `AFX_MUTATIONS` asks for a longer search.
+fn rounds() -> usize {
+    std::env::var("AFX_MUTATIONS").map_or(400, |rounds| rounds.parse().unwrap())
+}
+
+/// Some file systems flush a file that is overwritten.
+fn replace(path: &std::path::Path, bytes: &[u8]) {
+    std::fs::remove_file(path).and_then(|()| std::fs::write(path, bytes)).unwrap();
+}
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
     for _ in 0..=random.index(3) {
@@ -42,11 +51,11 @@ fn damaged_files_are_read_or_refused() {
         fixtures::all().into_iter().chain([("segments", fixtures::wfdb_segments())])
     {
         let (saved, mut refused) = (save(&files), 0);
-        for _ in 0..ROUNDS {
+        for _ in 0..rounds() {
             let (file, original) = &files[random.index(files.len())];
             let (path, mut bytes) = (saved.folder.path().join(file), original.clone());
             mutate(&mut bytes, &mut random);
-            std::fs::write(&path, bytes).unwrap();
+            replace(&path, &bytes);
             let read = Reader::open(&saved.path, &ReadOptions::default())
                 .and_then(|mut reader| reader.read(0..1000));
             refused += usize::from(read.is_err());
@@ -55,9 +64,9 @@ fn damaged_files_are_read_or_refused() {
                 |r| r.leads().concat() + &r.notes().concat(),
             );
             assert!(!said.contains("Roe"), "{name}: {said}");
-            std::fs::write(&path, original).unwrap();
+            replace(&path, original);
         }
-        assert!((1..ROUNDS).contains(&refused), "{name}: {refused} refused");
+        assert!((1..rounds()).contains(&refused), "{name}: {refused} refused");
     }
 }
 
@@ -69,7 +78,7 @@ fn damaged_annotations_are_read_or_refused() {
         mutate(&mut bytes, &mut random);
         af_io::read_annotations(&save(&[("r.atr", bytes)]).path).is_ok()
     };
-    assert!((1..ROUNDS).contains(&(0..ROUNDS).filter(is_read).count()));
+    assert!((1..rounds()).contains(&(0..rounds()).filter(is_read).count()));
 }
 
 /// Text cannot show that it was cut, and a MAT file only if it was cut within a variable.

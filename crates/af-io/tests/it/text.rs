@@ -222,3 +222,10 @@ fn a_broken_first_row_is_not_taken_for_a_title() {
         assert_refused(read(text), ErrorKind::Damaged, "has no number");
     }
 }
+
+#[test]
+fn a_lead_that_is_named_like_time_stays_a_lead() {
+    let recording = read(plain("fs=500\nS,T\n")).unwrap();
+    assert_eq!(recording.leads(), ["S", "T"]);
+    assert_samples(&recording);
+}
