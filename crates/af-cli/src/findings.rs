@@ -48,7 +48,7 @@ pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
         atrial(Measure::SPECTRAL_CONCENTRATION).map(|share| Finding {
             label: "Spectral concentration",
             value: format!("{share:.2}"),
-            note: "share of power near the atrial rate".to_owned(),
+            note: "power near the atrial rate".to_owned(),
         }),
         result.measures.get(Measure::HEART_RATE).map(|rate| Finding {
             label: "Ventricular rate",

@@ -26,7 +26,14 @@ struct Cli {
     command: commands::Command,
 }
 
+/// Once a block this large has been freed, glibc keeps freed memory for reuse (see the dynamic
+/// threshold in mallopt(3)). Without it, each record spends up to a fifth of its time on page faults.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
+}
+
 fn main() -> ExitCode {
+    keep_freed_memory();
     match Cli::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

@@ -12,6 +12,8 @@ use crate::input::Input;
 
 /// Extracted on either side of a stretch of a long recording, and not shown.
 const CONTEXT_S: f64 = 1.5;
+/// As many as fit on a printed page under the ECG.
+const METHODS_PER_SHEET: usize = 5;
 
 /// All of a strip, or one line of paper from a long recording.
 pub(super) struct Excerpt {
@@ -100,14 +102,18 @@ impl Excerpt {
         leads.extend(second_lead(result).filter(|_| starts.len() == 1));
         let scale = Scale::for_waves(leads.iter().map(|&lead| atrial.row(lead)));
         let usable = result.verdict != Verdict::Unusable;
+        let content = match result.verdict {
+            Verdict::Good => "f-waves",
+            Verdict::Doubtful => "possible f-waves",
+            _ => "remainder (no finding)",
+        };
         let sheet = |start: usize| {
             let line = start..(start + step).min(length);
             let mut paper = self.sheet(input, result, line.clone());
             for &lead in &leads {
                 let name = &result.leads[lead];
                 paper.add_ecg(name, &self.ecg.samples().row(lead)[line.clone()]);
-                let label =
-                    format!("{name} {}", if usable { "f-waves" } else { "remainder (no finding)" });
+                let label = format!("{name} {content}");
                 let truth = truth.map(|truth| &truth.row(lead)[line.clone()]);
                 paper.add_waves(&label, &atrial.row(lead)[line.clone()], truth, scale, usable);
             }
@@ -122,18 +128,21 @@ impl Excerpt {
         input: &mut Input,
         guide: &Extraction,
         results: &[&Extraction],
-    ) -> Result<Paper> {
+    ) -> Result<Vec<Paper>> {
         let (lead, line) = (guide.best_lead, 0..self.span.len().min(line_samples(guide.fs_hz)));
         let scale = Scale::for_waves([self.atrial(input, guide)?.row(lead)].into_iter());
-        let mut paper = self.sheet(input, guide, line.clone());
-        paper.add_ecg(&guide.leads[lead], &self.ecg.samples().row(lead)[line.clone()]);
-        for result in results {
-            let label = format!("{} ({})", result.options.method().name(), result.verdict);
-            let (atrial, usable) =
-                (self.atrial(input, result)?, result.verdict != Verdict::Unusable);
-            paper.add_waves(&label, &atrial.row(lead)[line.clone()], None, scale, usable);
-        }
-        Ok(paper)
+        let sheet = |results: &[&Extraction]| {
+            let mut paper = self.sheet(input, guide, line.clone());
+            paper.add_ecg(&guide.leads[lead], &self.ecg.samples().row(lead)[line.clone()]);
+            for result in results {
+                let label = format!("{} ({})", result.options.method().name(), result.verdict);
+                let (atrial, usable) =
+                    (self.atrial(input, result)?, result.verdict != Verdict::Unusable);
+                paper.add_waves(&label, &atrial.row(lead)[line.clone()], None, scale, usable);
+            }
+            Ok(paper)
+        };
+        results.chunks(METHODS_PER_SHEET).map(sheet).collect()
     }
 }
 

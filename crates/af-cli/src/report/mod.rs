@@ -120,7 +120,7 @@ impl Page {
         Ok(Self {
             comparison: table,
             warnings: warnings.to_vec(),
-            papers: vec![Excerpt::choose(input, guide)?.comparison(input, guide, results)?],
+            papers: Excerpt::choose(input, guide)?.comparison(input, guide, results)?,
             ..Self::about(input, guide)
         })
     }

@@ -63,7 +63,7 @@ impl Scale {
         let size = |signal| quantile(&mut finite(signal).map(f64::abs).collect::<Vec<_>>(), 0.99);
         let largest = signals.map(size).fold(0.0, f64::max);
         let scales = [100.0, 50.0, 20.0].into_iter().chain(Self::standard_and_less());
-        Self::first(scales, largest, 0.9 * WAVE_REACH)
+        Self::first(scales, largest, 0.8 * WAVE_REACH)
     }
 
     fn standard_and_less() -> impl Iterator<Item = f64> {

@@ -202,7 +202,10 @@ impl Stream {
     /// Runs the window that ends with the input, and makes the output final up to `end`.
     fn settle(&mut self, end: usize) {
         let (hop, origin) = (self.settled..end, self.pushed - self.input[0].len());
-        let outcome = self.extract(origin..self.pushed);
+        let mut outcome = self.extract(origin..self.pushed);
+        if let Ok(found) = &mut outcome {
+            window::judge_own_part(found, hop.start - origin..hop.end - origin);
+        }
         let mut window = Window::new(hop.clone(), self.fs, &outcome);
         self.overview.add(&mut window, &outcome);
         if let Ok(found) = &outcome {

@@ -47,6 +47,15 @@ pub(super) fn findings(measures: &Measures, verdict: Verdict) -> Measures {
     findings
 }
 
+/// What a window sees further back must not vouch for a hop that is itself flat or missing.
+pub(super) fn judge_own_part(found: &mut Extraction, hop: Range<usize>) {
+    let absent = found.signal()[hop.clone()].iter().filter(|value| !value.is_normal()).count();
+    if 2 * absent > hop.len() {
+        found.verdict = Verdict::Unusable;
+        found.reasons = vec![Notice::new("no_signal", "the signal is mostly flat or missing")];
+    }
+}
+
 impl Window {
     pub(super) fn new(samples: Range<usize>, fs: f64, outcome: &Result<Extraction>) -> Self {
         let (verdict, reasons, measures) = match outcome {
