@@ -88,7 +88,6 @@ fn a_stream_shorter_than_its_delay_is_one_strip() {
 }
 
 #[test]
-#[ignore = "needs joint-fit"]
 fn windows_are_as_accurate_as_strips_at_their_borders_too() {
     let truth = simulate(60.0, |_| ());
     let (ecg, atrial) = (&truth.recording, truth.atrial.row(V1));
@@ -111,7 +110,6 @@ fn windows_are_as_accurate_as_strips_at_their_borders_too() {
 }
 
 #[test]
-#[ignore = "needs joint-fit"]
 fn beats_are_neither_lost_nor_repeated_at_the_borders() {
     let truth = simulate(40.0, |it| it.heart_rate_bpm = 130.0);
     let found = streamed(&truth.recording, 3.0, &[500]).1.beats;
@@ -156,6 +154,19 @@ fn a_failed_window_is_marked_and_missing_and_spares_the_rest() {
 }
 
 #[test]
+fn a_lost_signal_is_marked_at_once_though_the_window_looks_back() {
+    let two = simulate(18.0, |_| ()).recording.select(&["II", "V1"]).unwrap();
+    for filling in [0.0, f64::NAN] {
+        let ecg = edited(&two, |x| x.iter_rows_mut().for_each(|row| row[12 * FS..].fill(filling)));
+        for window in streamed(&ecg, 3.0, &[100]).1.windows {
+            let lost = window.reasons.iter().any(|reason| reason.code == "no_signal");
+            assert_eq!(lost, window.start_s >= 12.0, "{window:?}");
+            assert!(!lost || window.verdict == Verdict::Unusable);
+        }
+    }
+}
+
+#[test]
 fn warnings_are_said_once() {
     let ecg = edited(&simulate(40.0, |_| ()).recording, |samples| samples.row_mut(11).fill(0.0));
     let result = extract(&ecg.with_notes(["a note".to_owned()])).unwrap();
@@ -167,7 +178,6 @@ fn warnings_are_said_once() {
 }
 
 #[test]
-#[ignore = "needs joint-fit"]
 fn sinus_stretches_are_marked_and_left_out() {
     let truth = simulate(200.0, |it| {
         (it.rhythm, it.episode_s, it.frequency_hz) = (Rhythm::Paroxysmal, Some(60.0), Some(7.0));

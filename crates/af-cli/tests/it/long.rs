@@ -1,0 +1,42 @@
+//! Recordings that are read and written in pieces.
+
+use af_extract::{Extractor, Options};
+
+use crate::{Desk, largest_difference};
+
+#[test]
+fn a_file_in_pieces_gives_what_the_library_gives_in_memory() {
+    let desk = Desk::new();
+    desk.ok("simulate -o long.hea --duration 55");
+    let json = desk.json("extract long.hea -o atrial.mat --table table.csv");
+    let whole = Extractor::new(Options::default()).extract(&desk.signals("long.hea")).unwrap();
+    let found = desk.signals("atrial.mat").into_samples();
+    assert_eq!(largest_difference(found.as_slice(), whole.atrial.as_slice()), 0.0);
+    let expected = serde_json::to_string(&whole.summary()).unwrap();
+    assert_eq!(json, serde_json::from_str::<serde_json::Value>(&expected).unwrap());
+
+    let table = desk.table("table.csv");
+    let ends: Vec<&str> = table.iter().map(|row| &*row["end_s"]).collect();
+    assert_eq!(ends, ["10", "20", "30", "40", "50", "55"]);
+    for row in table {
+        assert_eq!(row["verdict"], "good");
+        assert!(
+            (row["dominant_frequency_hz"].parse::<f64>().unwrap() - 6.0).abs() < 0.6,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn from_and_to_choose_a_part() {
+    let desk = Desk::new();
+    desk.ok("simulate -o long.hea --duration 3min --fs 128");
+    desk.ok("convert long.hea --from 1min --to 1:40 -o part.mat");
+    let part = desk.signals("long.hea").slice(60 * 128..100 * 128).unwrap();
+    assert!(desk.signals("part.mat").into_samples() == part.into_samples());
+
+    let mut json = desk.json("extract long.hea --from 60s --to 100 --table table.csv");
+    assert_eq!(json.as_object_mut().unwrap().remove("from_s").unwrap(), 60.0);
+    assert_eq!(json, desk.json("extract part.mat"));
+    assert_eq!(desk.table("table.csv")[0]["start_s"], "60");
+}
