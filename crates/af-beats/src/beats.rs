@@ -43,6 +43,7 @@ impl Beats {
         for beat in &mut beats {
             beat.sample = ((beat.time_s * fs).round() as usize).min(x.cols() - 1);
         }
+        beats.dedup_by_key(|beat| beat.sample);
         Ok(Self { beats, fs, sample_count: x.cols() })
     }
 

@@ -5,7 +5,7 @@ use af_linalg::{Matrix, stats};
 use crate::Beat;
 use crate::beats::runs;
 use crate::classes::{Member, Shapes};
-use crate::frames::{Frames, summit};
+use crate::frames::{Frames, common_energy, summit};
 use crate::prepare::Slow;
 
 /// The mean beat spans this much before and after the QRS.
@@ -50,7 +50,19 @@ pub(crate) fn mark(slow: &Slow, shapes: &Shapes, members: &[Member]) -> Vec<Beat
         }));
     }
     beats.sort_by_key(|&(k, _)| k);
-    beats.into_iter().map(|(_, beat)| beat).collect()
+    let mut earliest = f64::NEG_INFINITY;
+    let in_order = |(_, beat): (usize, Beat)| {
+        // Beats that were supplied very close together may have changed places.
+        earliest = earliest.max(beat.time_s);
+        let delay = earliest - beat.time_s;
+        let (qrs_end_s, t_end_s) = (beat.qrs_end_s + delay, beat.t_end_s + delay);
+        Beat { time_s: earliest, qrs_end_s, t_end_s, ..beat }
+    };
+    beats.into_iter().map(in_order).collect()
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    common_energy(a.iter().zip(b).map(|(a, b)| a - b)).sqrt()
 }
 
 /// A stretch of all leads, frame after frame, indexed from a beat's position.
@@ -74,7 +86,12 @@ impl Wave {
     }
 
     fn distance(&self, a: isize, b: isize) -> f64 {
-        self.at(a).iter().zip(self.at(b)).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+        distance(self.at(a), self.at(b))
+    }
+
+    fn baseline(&self) -> Vec<f64> {
+        let sparse = |lead: usize| self.values[lead..].iter().step_by(4 * self.leads).copied();
+        (0..self.leads).map(|lead| stats::median(sparse(lead))).collect()
     }
 
     fn main_deflection(&self, onset: f64, end: f64) -> f64 {
@@ -140,14 +157,23 @@ impl Marker<'_> {
         let speed = |frame: isize| speeds[(frame.clamp(-reach, reach) + reach) as usize];
         let top = (-core..=core).map(speed).fold(0.0, f64::max);
         let rest = stats::quantile(&mut speeds.clone(), 0.3);
+        // A wide QRS can pause at its top, far from the baseline.
+        let baseline = mean.baseline();
+        let away = |frame: isize| distance(mean.at(frame), &baseline);
+        let half_height = 0.5 * (-2 * core..=2 * core).map(away).fold(0.0, f64::max);
         let pause = self.frames(0.016);
         let edge = |direction: isize, share: f64, limit: isize| {
             let slow = (share * top).max(2.0 * rest).min(0.4 * top);
             let speed = |k: isize| speed(direction * k);
             let fast = (-core..=core).rev().find(|&k| speed(k) >= 0.5 * top).unwrap_or(0);
-            let still = (fast + 1..limit).find(|&k| (k..k + pause).all(|k| speed(k) < slow));
-            let crossing =
-                |k| k as f64 - ((slow - speed(k)) / (speed(k - 1) - speed(k))).clamp(0.0, 1.0);
+            let rests = |k: isize| (k..k + pause).all(|k| speed(k) < slow);
+            let late = limit + self.frames(0.05);
+            let still = (fast + 1..late)
+                .find(|&k| (k >= limit || rests(k)) && away(direction * k) < half_height);
+            let crossing = |k| {
+                k as f64
+                    - ((slow - speed(k)) / (speed(k - 1) - speed(k)).max(1e-30)).clamp(0.0, 1.0)
+            };
             // A step belongs between its two frames.
             direction as f64 * still.map_or(limit as f64, crossing) - 0.5
         };

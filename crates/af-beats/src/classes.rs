@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use af_linalg::{kernels, stats};
 
-use crate::frames::{Frames, energy, summit};
+use crate::frames::{Frames, common_energy, energy, summit};
 use crate::prepare::{Slow, correlate};
 
 /// Shapes are compared by their slope at this scale, which neither the baseline nor muscle sways.
@@ -36,11 +36,11 @@ pub(crate) struct Member {
 
 /// How a beat compares with a template, where the two agree best. Energies are of the part seen.
 #[derive(Clone, Copy)]
-pub(crate) struct Match {
-    pub(crate) position: f64,
-    pub(crate) beat: f64,
-    pub(crate) template: f64,
-    pub(crate) difference: f64,
+struct Match {
+    position: f64,
+    beat: f64,
+    template: f64,
+    difference: f64,
 }
 
 impl Match {
@@ -88,11 +88,11 @@ impl Shapes {
         index(1) * self.slopes.leads..index((self.slopes.len - 1).max(1)) * self.slopes.leads
     }
 
-    pub(crate) fn is_cut(&self, position: usize) -> bool {
+    fn is_cut(&self, position: usize) -> bool {
         !(self.half..self.slopes.len - self.half).contains(&(position as isize))
     }
 
-    pub(crate) fn shape(&self, position: f64) -> Vec<f64> {
+    fn shape(&self, position: f64) -> Vec<f64> {
         let mut shape = vec![0.0; self.window(0).len()];
         self.slopes.add_to(&mut shape, position - self.half as f64);
         shape
@@ -110,7 +110,7 @@ impl Shapes {
         inside.map(|side| energy(self.window(side))).reduce(f64::min).unwrap_or(0.0)
     }
 
-    pub(crate) fn compare(&self, near: usize, template: &[f64]) -> Match {
+    fn compare(&self, near: usize, template: &[f64]) -> Match {
         let (reach, near) = (if self.is_cut(near) { 2 } else { 1 } * self.shift, near as isize);
         let whole = energy(template);
         // The energy that subtracting the template takes away.
@@ -143,11 +143,11 @@ impl Shapes {
     }
 
     /// The centre of the slopes' energy around a position.
-    pub(crate) fn centre(&self, position: usize) -> f64 {
+    fn centre(&self, position: usize) -> f64 {
         let frames = self.window(position as isize).chunks_exact(self.slopes.leads);
         let (moment, total) =
             frames.zip(-self.half..).fold((0.0, 1e-30), |(moment, total), (frame, k)| {
-                let energy: f64 = frame.iter().map(|slope| slope * slope).sum();
+                let energy = common_energy(frame.iter().copied());
                 (moment + k as f64 * energy, total + energy)
             });
         (position as f64 + moment / total).clamp(0.0, (self.slopes.len - 1) as f64)
@@ -194,12 +194,7 @@ pub(crate) fn classify(shapes: &Shapes, positions: &[usize]) -> Vec<Member> {
     order.sort_by_key(|&class| std::cmp::Reverse(counts[class]));
     let mut ranks = counts;
     order.iter().enumerate().for_each(|(rank, &class)| ranks[class] = rank);
-    let mut earliest = f64::NEG_INFINITY;
-    for member in &mut members {
-        // Beats supplied very close together could otherwise change places.
-        earliest = earliest.max(member.position);
-        *member = Member { position: earliest, class: ranks[member.class] };
-    }
+    members.iter_mut().for_each(|member| member.class = ranks[member.class]);
     members
 }
 
@@ -214,10 +209,11 @@ impl Sorter<'_> {
     /// Puts a beat in the largest class that it fits, or in a new one.
     fn place(&mut self, centre: usize, noise: f64, learning: bool) -> Member {
         let cut = self.shapes.is_cut(centre);
-        // Filters distort what is next to an edge, and a class of its own is of no use there.
-        let limit = if cut { 4.0 } else { 1.0 };
         let fitting = self.open.iter().find_map(|&class| {
-            let found = self.shapes.compare(centre, &self.classes[class].template);
+            let template = &self.classes[class].template;
+            let found = self.shapes.compare(centre, template);
+            // Filters distort a QRS that an edge cuts, and a class of its own is of no use there.
+            let limit = if cut && found.template < 0.98 * energy(template) { 4.0 } else { 1.0 };
             (found.misfit(noise) <= limit).then_some(Member { position: found.position, class })
         });
         // Too little is left of a QRS at the very edge to tell it from the commonest.

@@ -3,15 +3,19 @@
 use af_linalg::stats;
 
 use crate::classes::Shapes;
-use crate::envelope::{Levels, envelope};
+use crate::envelope::envelope;
 use crate::prepare::Slow;
 
 /// No two beats are closer.
 const REFRACTORY_S: f64 = 0.2;
+/// Only a clear beat comes sooner than this after another.
+const EARLIEST_S: f64 = 0.26;
+/// No beat rises less above the floor, as a share of the beats around it.
+const FAINTEST: f64 = 0.12;
 /// A peak is judged against this many blocks around it.
 const CONTEXT_BLOCKS: usize = 5;
-/// Within this many seconds of a peak that is this many times as high, a peak is no beat.
-const SHADOWS: [(f64, f64); 2] = [(0.29, 1.5), (0.36, 2.2)];
+/// Within this many seconds of a peak that is this many times as high, a peak is in doubt.
+const SHADOWS: [(f64, f64); 2] = [(0.29, 1.5), (0.36, 2.0)];
 /// Where the floor is this share of the peaks, there is only noise or a steady wave.
 const HIGHEST_FLOOR: f64 = 0.4;
 
@@ -29,58 +33,65 @@ impl Peak {
     fn is_sharp(&self) -> bool {
         self.height > (0.19 + 1.7 * self.floor).min(0.7)
     }
+
+    /// Whether it is so much higher, and so near, that `other` may be its P wave or T wave.
+    fn overshadows(&self, other: &Self, slow: &Slow) -> bool {
+        let within = |seconds: f64| self.position.abs_diff(other.position) < slow.samples(seconds);
+        let shades =
+            |&(seconds, ratio): &(f64, f64)| within(seconds) && self.height > ratio * other.height;
+        // A peak as high as the usual beat stays, however large an ectopic beat is next to it.
+        SHADOWS.iter().any(shades) && (other.height < 0.75 || within(EARLIEST_S))
+    }
 }
 
 /// The positions of the beats in the slow signal.
 pub(crate) fn detect(slow: &Slow, shapes: &Shapes) -> Vec<usize> {
     let peaks = peaks(slow);
-    let lit = (0..peaks.len()).filter(|&k| !is_overshadowed(&peaks, k, slow));
-    let (sharp, blunt): (Vec<Peak>, Vec<Peak>) = lit.map(|k| peaks[k]).partition(Peak::is_sharp);
-    let mut beats: Vec<usize> = sharp.iter().map(|peak| peak.position).collect();
-    let wide = blunt.iter().filter(|peak| is_wide_beat(peak, &beats, slow, shapes));
-    let wide: Vec<usize> = wide.map(|peak| peak.position).collect();
-    beats.extend(wide);
+    let (mut beats, mut doubtful) = (Vec::new(), Vec::new());
+    for (k, peak) in peaks.iter().enumerate() {
+        let neighbours = &peaks[k.saturating_sub(1)..(k + 2).min(peaks.len())];
+        let mut shadows =
+            neighbours.iter().filter(|other| other.overshadows(peak, slow)).peekable();
+        if shadows.peek().is_none() && peak.is_sharp() {
+            beats.push(peak.position);
+        } else if peak.height - peak.floor > FAINTEST
+            && shadows
+                .all(|other| shapes.energy(peak.position) > 0.4 * shapes.energy(other.position))
+        {
+            doubtful.push(peak.position);
+        }
+    }
+    doubtful.retain(|&position| is_wide_beat(position, &beats, slow, shapes));
+    beats.extend(doubtful);
     beats.sort_unstable();
     beats
 }
 
-/// Whether a much higher peak is so near that this one is its P wave or T wave.
-fn is_overshadowed(peaks: &[Peak], k: usize, slow: &Slow) -> bool {
-    let peak = peaks[k];
-    peaks[k.saturating_sub(1)..(k + 2).min(peaks.len())].iter().any(|other| {
-        let distance = other.position.abs_diff(peak.position);
-        let near = |&(seconds, ratio): &(f64, f64)| {
-            distance < slow.samples(seconds) && other.height > ratio * peak.height
-        };
-        // A peak as high as the usual beat stays, however large an ectopic beat is next to it.
-        SHADOWS.iter().any(near) && (peak.height < 0.75 || distance < slow.samples(0.26))
-    })
-}
-
 /// A wide beat has little power in the QRS band, but slopes that the background lacks.
-fn is_wide_beat(peak: &Peak, beats: &[usize], slow: &Slow, shapes: &Shapes) -> bool {
-    let next = beats.partition_point(|&beat| beat < peak.position);
-    let lag = peak.position - next.checked_sub(1).map_or(0, |last| beats[last]);
-    if peak.height - peak.floor < 0.12 || lag < slow.samples(0.3) {
+fn is_wide_beat(position: usize, beats: &[usize], slow: &Slow, shapes: &Shapes) -> bool {
+    let next = beats.partition_point(|&beat| beat < position);
+    let lag = position - next.checked_sub(1).map_or(0, |last| beats[last]);
+    // At the start, a T wave has no beat before it to give it away.
+    if lag < slow.samples(if next == 0 { 0.33 } else { EARLIEST_S }) {
         return false;
     }
     let around = &beats[next.saturating_sub(4)..(next + 4).min(beats.len())];
-    let usual = |energy: &dyn Fn(usize) -> f64, share: f64| {
-        stats::quantile(&mut around.iter().map(|&beat| energy(beat)).collect::<Vec<_>>(), share)
-            .sqrt()
-    };
-    let mut background = usual(&|beat| shapes.noise(beat), 0.5);
+    let usual = stats::median(around.iter().map(|&beat| shapes.energy(beat)));
+    let mut background = stats::median(around.iter().map(|&beat| shapes.noise(beat)));
     if lag < slow.samples(0.5) {
-        // A T wave comes as late after the other beats too.
-        background = background.max(usual(&|beat| shapes.energy(beat + lag), 0.25));
+        // A T wave comes as late after the other beats too, where no QRS hides it.
+        let spacious =
+            around.windows(2).filter(|pair| pair[1] - pair[0] > lag + slow.samples(0.13));
+        let others = spacious.map(|pair| pair[0] + lag).filter(|&other| other != position);
+        background = background
+            .max(others.map(|other| shapes.energy(other)).reduce(f64::min).unwrap_or(0.0));
     }
-    shapes.energy(peak.position).sqrt() - background > 0.3 * usual(&|beat| shapes.energy(beat), 0.5)
+    shapes.energy(position).sqrt() - background.sqrt() > 0.3 * usual.sqrt()
 }
 
 /// The peaks that top their refractory period.
 fn peaks(slow: &Slow) -> Vec<Peak> {
-    let curve = envelope(slow);
-    let levels = Levels::new(&curve, slow.rate);
+    let (curve, levels) = envelope(slow);
     let count = levels.peaks.len();
     let context = |block: usize| {
         let first =

@@ -5,12 +5,16 @@ use af_linalg::{Matrix, kernels, stats};
 
 use crate::prepare::{Slow, correlate, largest};
 
-/// Above T waves and f-waves, below most muscle noise.
+/// Above T waves and most f-waves, below most muscle noise.
 const BAND_HZ: (f64, f64) = (9.0, 30.0);
+/// Above the harmonics of large flutter waves, but above wide beats too.
+const HIGH_BAND_HZ: (f64, f64) = (20.0, 45.0);
+/// The high band is tried if the floor is above this share of the beats.
+const CROWDED: f64 = 0.16;
 /// Half the width of the window that merges the deflections of one QRS.
 const SMOOTHING_S: f64 = 0.06;
 /// Long enough to hold a beat at any common rate.
-pub(crate) const BLOCK_S: f64 = 2.0;
+const BLOCK_S: f64 = 2.0;
 
 /// The highest value and the lower quartile of each block of a curve.
 pub(crate) struct Levels {
@@ -38,6 +42,11 @@ impl Levels {
         }
     }
 
+    /// How high the background is, as a share of the beats.
+    fn crowding(&self) -> f64 {
+        stats::median(self.floors.iter().copied()) / self.usual_peak()
+    }
+
     /// The height of a usual beat, even if most of the curve is flat.
     pub(crate) fn usual_peak(&self) -> f64 {
         let tall = stats::quantile(&mut self.peaks.clone(), 0.95);
@@ -46,8 +55,19 @@ impl Levels {
 }
 
 /// The QRS-band amplitude, scaled so that a usual beat reaches about 1.
-pub(crate) fn envelope(slow: &Slow) -> Vec<f64> {
-    let power = band_power(slow);
+pub(crate) fn envelope(slow: &Slow) -> (Vec<f64>, Levels) {
+    let usual = in_band(slow, BAND_HZ);
+    if usual.1.crowding() > CROWDED {
+        let high = in_band(slow, HIGH_BAND_HZ);
+        if high.1.crowding() < 0.7 * usual.1.crowding() {
+            return high;
+        }
+    }
+    usual
+}
+
+fn in_band(slow: &Slow, band_hz: (f64, f64)) -> (Vec<f64>, Levels) {
+    let power = band_power(slow, band_hz);
     let levels: Vec<Levels> = power.iter_rows().map(|row| Levels::new(row, slow.rate)).collect();
     let peaks: Vec<f64> = levels.iter().map(Levels::usual_peak).collect();
     let least = 1e-4 * stats::mean(&peaks) + 1e-30;
@@ -90,12 +110,14 @@ pub(crate) fn envelope(slow: &Slow) -> Vec<f64> {
             sum[t] += value * if outermost { 1.0 } else { (1.0 - offset.abs()).max(0.0) };
         }
     }
-    sum.iter().map(|power| power.sqrt()).collect()
+    sum.iter_mut().for_each(|power| *power = power.max(0.0).sqrt());
+    let levels = Levels::new(&sum, slow.rate);
+    (sum, levels)
 }
 
-fn band_power(slow: &Slow) -> Matrix {
+fn band_power(slow: &Slow, (low, high): (f64, f64)) -> Matrix {
     let mut band = slow.leads.clone();
-    Filter::bandpass(2, BAND_HZ.0, BAND_HZ.1.min(0.45 * slow.rate), slow.rate)
+    Filter::bandpass(2, low, high.min(0.45 * slow.rate), slow.rate)
         .expect("the rate is at least 50 Hz")
         .zero_phase(&mut band, slow.samples(0.2));
     let half = slow.samples(SMOOTHING_S);

@@ -50,8 +50,17 @@ pub(crate) fn energy(x: &[f64]) -> f64 {
     kernels::dot(x, x)
 }
 
+/// The sum of the leads' squares. Of four or more leads the largest hardly counts, as it may be a
+/// loose electrode.
+pub(crate) fn common_energy(leads: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let doubt = if leads.len() >= 4 { 0.98 } else { 0.0 };
+    let add = |(sum, most): (f64, f64), x: f64| (sum + x * x, most.max(x * x));
+    let (sum, most) = leads.fold((0.0, 0.0), add);
+    sum - doubt * most
+}
+
 /// Where a parabola through three evenly spaced values peaks, from the middle one.
-pub(crate) fn vertex(left: f64, middle: f64, right: f64) -> f64 {
+fn vertex(left: f64, middle: f64, right: f64) -> f64 {
     let curvature = 2.0 * middle - left - right;
     if curvature > 0.0 { (0.5 * (right - left) / curvature).clamp(-0.5, 0.5) } else { 0.0 }
 }

@@ -11,6 +11,7 @@ mod joint_fit;
 mod prepare;
 mod spatiotemporal;
 
+pub use af_linalg::{Matrix, View};
 pub use average::Abs;
 pub use beats::{Beat, Beats};
 pub use joint_fit::{Fitted, JointFit, Locked};
@@ -59,7 +60,7 @@ pub enum Error {
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-fn check_signal(x: af_linalg::View<'_>) -> Result<()> {
+fn check_signal(x: View<'_>) -> Result<()> {
     if x.rows() == 0 || x.cols() == 0 {
         return Err(Error::Empty);
     }

@@ -88,7 +88,7 @@ fn remove_spikes(x: &mut [f64], reach: usize, heights: &mut Vec<f64>) {
         let (left, right) = (x[t - reach], x[t + reach]);
         let unrest = (left - x[t - flank]).abs() + (right - x[t + flank]).abs();
         let near = &heights[k.saturating_sub(reach)..(k + reach).min(heights.len())];
-        if unrest + (left - right).abs() < 0.6 * height && near.iter().all(|&h| h <= height) {
+        if unrest + (left - right).abs() < 0.4 * height && near.iter().all(|&h| h <= height) {
             for (k, value) in x[t - reach..t + reach].iter_mut().enumerate() {
                 *value = left + (right - left) * k as f64 / (2 * reach) as f64;
             }

@@ -10,6 +10,8 @@ mod sources;
 mod spectral;
 mod trend;
 
+pub use af_dsp::{Spectrum, Welch};
+pub use af_linalg::{Matrix, View};
 pub use amplitude::{Amplitude, amplitude};
 pub use concentration::{ATRIAL_BAND_HZ, Concentration, Peak, dominant_frequency};
 pub use entropy::{main_wave_entropy, sample_entropy};
