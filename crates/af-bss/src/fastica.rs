@@ -5,8 +5,11 @@ use af_metrics::Concentration;
 use crate::error::{require, require_stop};
 use crate::result::{Progress, scale, white_kurtosis};
 use crate::spectra::{Spectra, highest};
-use crate::white::{LEARNING_FS_HZ, White, normalize, reject};
+use crate::white::{LEARNING_FS_HZ, White, normalize, reject, whiten_to_tiles};
 use crate::{Extracted, Result, Separated, Warning};
+
+/// So many samples give a start from which two or three steps on all samples suffice.
+const ROUGH_SAMPLES_PER_CHANNEL: usize = 250;
 
 /// How FastICA keeps its sources apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,7 +42,8 @@ pub struct FastIca {
     pub approach: Approach,
     /// The function that measures how far from Gaussian a source is.
     pub nonlinearity: Nonlinearity,
-    /// The bound on the iterations; with deflation, on those of each source.
+    /// The bound on the iterations; with deflation, on those of each source. On a long matrix,
+    /// [`FastIca::separate`] first makes up to as many on a part of the samples.
     pub max_iterations: usize,
     /// Converged when one less the cosine of every filter's step is below this.
     pub tolerance: f64,
@@ -95,9 +99,37 @@ impl FastIca {
 
     /// Plain independent component analysis of any matrix, on all of its samples.
     pub fn separate(&self, x: View<'_>) -> Result<Separated> {
+        let step = x.cols() / (ROUGH_SAMPLES_PER_CHANNEL * x.rows().max(1));
+        if step >= 3
+            && self.approach == Approach::Symmetric
+            && let Some(found) = self.separate_from_rough(x, step)?
+        {
+            return Ok(found);
+        }
         let white = White::new(x, 1, self.rank)?;
         let (rotation, progress) = self.rotation(white.z.view())?;
         white.separated(x, rotation.view(), progress)
+    }
+
+    /// Makes most of the steps on every `step`th sample, unless those miss some direction.
+    fn separate_from_rough(&self, x: View<'_>, step: usize) -> Result<Option<Separated>> {
+        let Ok(rough) = White::new(x, step, self.rank) else { return Ok(None) };
+        let (whitening, tiles) = whiten_to_tiles(x, self.rank)?;
+        if rough.rank() != whitening.rank() {
+            return Ok(None);
+        }
+        let (rotation, start) = self.symmetric(rough.z.view())?;
+        let filters = rotation.view().mul(rough.forward.view())?;
+        let mut rotation = filters.view().mul(whitening.backward().view())?;
+        if !orthonormalize(&mut rotation)? {
+            return Ok(None);
+        }
+        let finish = self.fixed_point(&tiles, &mut rotation, orthonormalize)?;
+        drop((tiles, rough));
+        let progress = Progress { converged: true, ..start }.then(finish);
+        let unmixing = rotation.view().mul(whitening.forward().view())?;
+        let topographies = rotation.view().mul_transposed(whitening.backward().view())?;
+        Separated::new(x, unmixing, topographies, progress).map(Some)
     }
 
     /// The directions of the independent sources of white channels, one per row.

@@ -65,7 +65,7 @@ pub enum Warning {
         /// How long that part is.
         seconds: f64,
     },
-    /// Electrode motion was removed from so few leads that f-waves in its direction went with it.
+    /// Electrode motion was removed from so few leads that small waves in its direction went with it.
     FewLeads {
         /// For how long.
         seconds: f64,
@@ -95,8 +95,8 @@ impl fmt::Display for Warning {
             ),
             Self::FewLeads { seconds } => write!(
                 f,
-                "with so few leads, removing electrode motion also weakened any f-waves in the \
-                 spoilt leads, for {seconds:.1} s"
+                "with so few leads, removing electrode motion also weakened the small waves \
+                 (f, P, T) of the spoilt leads, for {seconds:.1} s"
             ),
             Self::Inseparable { seconds } => write!(
                 f,

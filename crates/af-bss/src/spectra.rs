@@ -31,8 +31,9 @@ impl Slow {
     ) -> Result<Self> {
         let Concentration { search_hz: (low, high), band: (below, above), .. } = definition;
         require(
-            0.0 < low && low < high && high < fs / 2.0,
-            "the band of the spectral peak must rise, between 0 Hz and half the sampling rate",
+            0.0 < low && low + 0.25 <= high && high < fs / 2.0,
+            "the band of the peak must be at least 0.25 Hz wide, from above 0 Hz to below half the \
+             sampling rate",
         )?;
         require(
             (0.0..=1.0).contains(&below) && (1.0..f64::INFINITY).contains(&above),

@@ -13,6 +13,9 @@ const SAMPLES_PER_CHANNEL: usize = 100;
 /// One second holds three cycles of the slowest f-waves.
 const SHORTEST_S: f64 = 1.0;
 
+/// Samples worked on at a time, so that they stay in the cache.
+const BLOCK: usize = 1280;
+
 /// White channels, and the way to them.
 ///
 /// White channels are defined only up to a rotation. These diagonalise `E[|z|^2 z z']`, flattest
@@ -101,9 +104,30 @@ impl White {
     }
 }
 
+/// Whitens all of a long signal for FastICA, without a copy in double precision.
+pub(crate) fn whiten_to_tiles(x: View<'_>, rank: Rank) -> Result<(Whitening, kernels::Tiles)> {
+    let means: Vec<f64> = x.iter_rows().map(stats::mean).collect();
+    let blocks = (0..x.cols()).step_by(BLOCK).map(|start| {
+        let mut block = x.columns(start..start + BLOCK).to_matrix();
+        for (row, mean) in block.iter_rows_mut().zip(&means) {
+            row.iter_mut().for_each(|value| *value -= mean);
+        }
+        (start, block)
+    });
+    let mut covariance = Matrix::zeros(x.rows(), x.rows());
+    for (_, block) in blocks.clone() {
+        covariance.add_scaled(1.0 / x.cols() as f64, gram(block.view()).view())?;
+    }
+    let whitening = Whitening::from_covariance(covariance.view(), rank)?;
+    let mut tiles = kernels::Tiles::zeros(whitening.rank(), x.cols());
+    for (start, block) in blocks {
+        tiles.fill(start, whitening.forward().view().mul(block.view())?.view());
+    }
+    Ok((whitening, tiles))
+}
+
 /// The eigenvectors of `E[|z|^2 z z']` for `z = whitener * centred`, from the lowest value up.
 fn fourth_order_axes(whitener: View<'_>, centred: View<'_>) -> Result<Matrix> {
-    const BLOCK: usize = 1280;
     let rank = whitener.rows();
     let mut sum = Matrix::zeros(rank, rank);
     for start in (0..centred.cols()).step_by(BLOCK) {

@@ -19,6 +19,7 @@ const QRS_S: f64 = 0.06;
 const REACH_S: (f64, f64) = (0.25, 0.55);
 /// Noise stands about twice as high as its median, QRS complexes far higher.
 const LEAST_PROMINENCE: f64 = 3.0;
+const CLEAR_PROMINENCE: f64 = 7.0;
 
 pub(super) struct Heartbeats {
     peaks: Vec<usize>,
@@ -33,34 +34,47 @@ fn peak_height(envelope: &[f64], fs: f64) -> f64 {
     stats::median(envelope.chunks((LONGEST_RR_S * fs) as usize).map(largest))
 }
 
+fn envelope(sharp: &[f64], fs: f64) -> Vec<f64> {
+    local_power(sharp, (QRS_S * fs / 2.0) as usize).into_iter().map(f64::sqrt).collect()
+}
+
+/// How far the peaks typically stand above their own second. Bursts of noise are too long for that.
+fn prominence(envelope: &[f64], fs: f64) -> f64 {
+    let floor = 1e-3 * peak_height(envelope, fs);
+    let ratio = |second: &[f64]| largest(second) / stats::median(second.iter().copied()).max(floor);
+    stats::median(envelope.chunks(fs as usize).map(ratio).filter(|ratio| ratio.is_finite()))
+        .max(0.0)
+}
+
+/// Whether high frequencies come in spikes, as beats do and muscle noise does not.
+pub(super) fn is_spiky(sharp: &[f64], fs: f64) -> bool {
+    prominence(&envelope(sharp, fs), fs) >= LEAST_PROMINENCE
+}
+
+fn relative_error(x: &[f64], model: &[f64]) -> f64 {
+    (kernels::dot(x, x) - 2.0 * kernels::dot(x, model)) / kernels::dot(model, model) + 1.0
+}
+
 impl Heartbeats {
     /// Finds at least three beats in the sources' high frequencies, or nothing.
     pub(super) fn find(sharp: View<'_>, fs: f64) -> Option<Self> {
-        let envelope = |row| -> Vec<f64> {
-            local_power(row, (QRS_S * fs / 2.0) as usize).into_iter().map(f64::sqrt).collect()
-        };
-        let envelopes: Vec<Vec<f64>> = sharp.iter_rows().map(envelope).collect();
-        let heights: Vec<f64> =
-            envelopes.iter().map(|envelope| peak_height(envelope, fs)).collect();
-        // Against an upper quantile, bursts of muscle noise are not prominent.
-        let prominence = |(envelope, height): (&Vec<f64>, &f64)| {
-            let chunks = envelope.chunks((LONGEST_RR_S * fs) as usize / 2);
-            let ratios = chunks.map(|chunk| {
-                largest(chunk) / stats::median(chunk.iter().copied()).max(1e-3 * height)
-            });
-            stats::median(ratios.filter(|ratio| ratio.is_finite())).max(0.0)
-        };
-        let prominences: Vec<f64> = envelopes.iter().zip(&heights).map(prominence).collect();
+        let envelopes: Vec<Vec<f64>> = sharp.iter_rows().map(|row| envelope(row, fs)).collect();
+        let prominences: Vec<f64> =
+            envelopes.iter().map(|envelope| prominence(envelope, fs)).collect();
         let clearest = highest(prominences.iter().copied());
         if prominences[clearest] < LEAST_PROMINENCE {
             return None;
         }
         let mut joint = vec![0.0; sharp.cols()];
-        for source in (0..sharp.rows()).filter(|&k| prominences[k] >= 0.5 * prominences[clearest]) {
+        // The clearest source may show only the ectopic beats, so every clear one counts alike.
+        let least = (0.5 * prominences[clearest]).min(CLEAR_PROMINENCE);
+        for (envelope, &prominence) in
+            envelopes.iter().zip(&prominences).filter(|(_, it)| **it >= least)
+        {
             kernels::add_scaled(
                 &mut joint,
-                prominences[source] / heights[source],
-                &envelopes[source],
+                prominence.min(CLEAR_PROMINENCE) / peak_height(envelope, fs),
+                envelope,
             );
         }
         let floor = stats::median(joint.iter().copied());
@@ -127,12 +141,38 @@ impl Heartbeats {
     /// The QRST complexes whose shape in `x` is unlike the median one.
     pub(super) fn unusual(&self, x: &[f64]) -> Vec<Range<usize>> {
         let typical = self.median_complex(x);
-        let differs = |complex: &[f64]| {
-            let error: f64 = complex.iter().zip(&typical).map(|(a, b)| (a - b).powi(2)).sum();
-            error > 0.5 * kernels::dot(&typical, &typical)
-        };
+        let differs = |complex| relative_error(complex, &typical) > 0.5;
         let unusual = self.peaks.iter().filter(|&&t| self.complex(x, t).is_none_or(differs));
         unusual.map(|&t| self.around(t, 0.1, 0.4)).collect()
+    }
+
+    /// Whether the largest waves of `x` act as beats: they recur in the same shape and size, and
+    /// never just beside a beat, when the ventricles cannot fire.
+    ///
+    /// This guards wide ectopic beats, which have too few high frequencies to be found as beats.
+    pub(super) fn could_be_more(&self, x: &[f64]) -> bool {
+        const MOST_ERROR: f64 = 0.1;
+        let (reach, shift) = (self.samples(2.0 * QRS_S), self.samples(QRS_S));
+        let (margin, mut power) = (reach + shift, local_power(x, shift));
+        let (mut waves, least) = (Vec::new(), 0.2 * largest(&power));
+        for _ in 0..12 {
+            let t = highest(power.iter().copied());
+            if power[t] > least && (margin..x.len().saturating_sub(margin)).contains(&t) {
+                waves.push(t);
+            }
+            power[self.around(t, 0.25, 0.25)].fill(0.0);
+        }
+        let is_beside_beat = |t: &usize| {
+            let nearest = self.peaks.iter().map(|peak| peak.abs_diff(*t)).min();
+            nearest.is_some_and(|distance| (shift..self.samples(0.17)).contains(&distance))
+        };
+        let shape = |t: usize| &x[t - reach..=t + reach];
+        let recurs_near = |t: usize, other: usize| {
+            (other - shift..=other + shift)
+                .any(|at| relative_error(shape(at), shape(t)) < MOST_ERROR)
+        };
+        let recurs = |&t: &usize| waves.iter().filter(|&&other| recurs_near(t, other)).count() >= 3;
+        !waves.iter().any(is_beside_beat) && waves.iter().any(recurs)
     }
 
     /// For each beat, its samples with their place in the template and their weight.

@@ -2,6 +2,7 @@
 
 mod bands;
 mod heartbeats;
+mod leak;
 mod sources;
 
 use std::fmt;
@@ -29,7 +30,8 @@ const FADE_S: f64 = 0.05;
 /// components of the leads below 0.5 Hz. Where nothing is large enough, no sample changes.
 ///
 /// Whatever shares an artefact's direction and frequencies, and does not repeat with the beats,
-/// goes with it. With few leads, that includes f-waves that it had buried, and a warning says so.
+/// goes with it. With few leads, that includes the f, P and T waves that it had buried,
+/// and a warning says so.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cleaner {

@@ -7,7 +7,8 @@ use af_linalg::{Matrix, Rank, View, inverse, kernels, stats};
 use af_metrics::Concentration;
 
 use super::bands::{self, largest};
-use super::heartbeats::Heartbeats;
+use super::heartbeats::{Heartbeats, is_spiky};
+use super::leak::without_leak;
 use super::{Artefact, Cleaner};
 use crate::result::{Progress, scale};
 use crate::white::{LEARNING_FS_HZ, White, normalize};
@@ -19,8 +20,8 @@ const MOST_SOURCES: usize = 16;
 const HIGHPASS_HZ: f64 = 2.0;
 const MANY_LEADS: usize = 6;
 const MOST_PASSES: usize = 150;
-/// An artefact knows nothing of the beats: a source that is so many times larger in the QRS
-/// complexes than between them, after the mean beat is taken off, is the heart's.
+/// An artefact knows nothing of the beats: a source that is so many times larger or smaller in the
+/// QRS complexes than between them, after the mean beat is taken off, is the heart's.
 const MOST_IN_QRS: f64 = 2.0;
 /// The root mean square over the usual amplitude: 1 for Gaussian noise.
 const MOST_SPARSE: f64 = 2.5;
@@ -57,7 +58,9 @@ pub(super) fn find_artefacts(cleaner: &Cleaner, x: View<'_>, fs: f64) -> Result<
         stats::rms(&heights.collect::<Vec<_>>())
     };
     let qrs_size = stats::median(beats.complexes().map(height));
-    let unusual = beats.unusual(bands[1].row(beats.clearest));
+    // An artefact can spoil the shape in one band, whereas an ectopic beat differs in both.
+    let [mut unusual, also] = [1, 2].map(|band| beats.unusual(bands[band].row(beats.clearest)));
+    unusual.retain(|beat| also.contains(beat));
 
     let mut findings = Findings {
         artefacts: Vec::new(),
@@ -66,28 +69,45 @@ pub(super) fn find_artefacts(cleaner: &Cleaner, x: View<'_>, fs: f64) -> Result<
         qrs_size,
         progress,
     };
-    let (mut irregular, mut waves) = (Matrix::zeros(sources.rows(), x.cols()), Vec::new());
+    let (mut irregular, mut judged) = (Matrix::zeros(sources.rows(), x.cols()), Vec::new());
+    let gain = |source: usize| largest(topographies.row(source)) / qrs_size;
     for (k, topography) in topographies.iter_rows().enumerate() {
-        let gain = largest(topography) / qrs_size;
-        let parts = bands.each_ref().map(|band| Part::new(band.row(k), &beats, gain));
-        let Judgement { removed, is_inseparable } = judge(cleaner, &parts, topography, fs)?;
+        let parts = bands.each_ref().map(|band| Part::new(band.row(k), &beats, gain(k)));
+        parts
+            .iter()
+            .for_each(|part| kernels::add_scaled(irregular.row_mut(k), 1.0, &part.irregular));
+        let Judgement { removed, is_inseparable } = if beats.could_be_more(bands[1].row(k)) {
+            Judgement::default()
+        } else {
+            judge(cleaner, &parts, topography, fs)?
+        };
         findings.has_inseparable |= is_inseparable;
         findings.weakens_f_waves |= removed[1] && x.rows() < MANY_LEADS;
+        judged.push((removed, parts));
+    }
+
+    let others: Vec<usize> = (0..judged.len()).filter(|&k| !judged[k].0[1]).collect();
+    let (others, mut waves) = (sources.view().select_rows(&others), Vec::new());
+    for (k, (removed, mut parts)) in judged.into_iter().enumerate() {
+        let kind = match removed {
+            [false, false, false] => continue,
+            [_, false, true] => Artefact::Muscle,
+            _ => Artefact::ElectrodeMotion,
+        };
+        if removed[1] && others.rows() > 0 {
+            let source = without_leak(sources.row(k), others.view(), fs)?;
+            let bands = bands::split(View::from_row(&source), fs)?;
+            parts = bands.map(|band| Part::new(band.row(0), &beats, gain(k)));
+        }
         let mut wave = vec![0.0; x.cols()];
         for (part, is_removed) in parts.iter().zip(removed) {
-            kernels::add_scaled(irregular.row_mut(k), 1.0, &part.irregular);
             kernels::add_scaled(&mut wave, f64::from(is_removed), &part.irregular);
         }
         // If usual beats leak into the source, others do too, and no mean beat restores them.
         if parts[1].leak.max(parts[2].leak) > MOST_LEAK {
             spare(&mut wave, &unusual, fs);
         }
-        let kind = match removed {
-            [false, false, false] => continue,
-            [_, false, true] => Artefact::Muscle,
-            _ => Artefact::ElectrodeMotion,
-        };
-        waves.push((gain * stats::rms(&wave), kind, wave));
+        waves.push((gain(k) * stats::rms(&wave), kind, wave));
     }
 
     // Fitted to what does not repeat, a topography is free of the QRS complexes' pull on ICA's,
@@ -97,6 +117,11 @@ pub(super) fn find_artefacts(cleaner: &Cleaner, x: View<'_>, fs: f64) -> Result<
     for (_, kind, wave) in waves.into_iter().filter(|(size, ..)| *size > 0.0) {
         let mut topography = rest.view().mul_vector(&wave)?;
         scale(&mut topography, 1.0 / kernels::dot(&wave, &wave));
+        // Two sources can be large and yet cancel in the leads.
+        let least = 0.5 * cleaner.motion_threshold.min(cleaner.muscle_threshold);
+        if largest(&topography) * stats::rms(&wave) < least * qrs_size {
+            continue;
+        }
         for (lead, share) in rest.iter_rows_mut().zip(&topography) {
             kernels::add_scaled(lead, -share, &wave);
         }
@@ -105,6 +130,7 @@ pub(super) fn find_artefacts(cleaner: &Cleaner, x: View<'_>, fs: f64) -> Result<
     Ok(Some(findings))
 }
 
+#[derive(Default)]
 struct Judgement {
     /// Which of the low, the middle and the high band go.
     removed: [bool; 3],
@@ -122,7 +148,9 @@ fn judge(
     let threshold = cleaner.motion_threshold * if has_many { 1.0 } else { 2.0 };
     let is_motion = middle.level > threshold && !is_atrial(low, middle, fs)?;
     let is_drift = is_motion || low.level > cleaner.wander_threshold;
-    let is_muscle = high.burst_level > cleaner.muscle_threshold;
+    // Coarse f-waves have harmonics in the high band, but far smaller than themselves.
+    let is_muscle = high.burst_level > cleaner.muscle_threshold.max(0.7 * middle.burst_level)
+        && !is_spiky(&high.irregular, fs);
     // A few large waves may be ectopic beats that were missed, unless one of many leads has them alone.
     let is_lone =
         has_many && largest(topography).powi(2) > 0.9 * kernels::dot(topography, topography);
@@ -201,7 +229,8 @@ impl Part {
             ranges.flat_map(|range| &irregular[range]).map(|value| value.abs()).collect()
         };
         let (mut between, during) = (gather(&mut beats.pauses()), gather(&mut beats.complexes()));
-        let ignores_beats = stats::rms(&during) < MOST_IN_QRS * stats::rms(&between);
+        let ratio = stats::rms(&during) / stats::rms(&between);
+        let ignores_beats = (1.0 / MOST_IN_QRS..MOST_IN_QRS).contains(&ratio);
         // The deviations of Gaussian noise with these quantiles.
         let usual = stats::quantile(&mut between, 0.5) / 0.67;
         let in_bursts = stats::quantile(&mut between, 0.8) / 1.28;
