@@ -17,17 +17,8 @@ TMPDIR=$(mktemp -d)
 export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT
 
-# The seeds: af-io's fixtures, and a small saved result.
-mkdir -p corpus/afx
-(
-    cd ../..
-    afx() { "${CARGO:-cargo}" run --quiet -p af-cli -- "$@"; }
-    "${CARGO:-cargo}" test --quiet -p af-io --test it -- --ignored write_fuzz_seeds
-    if [ ! -e tests/fuzz/corpus/afx/seed.afx ]; then
-        afx simulate --duration 5 --fs 100 -o "$TMPDIR/seed.hea"
-        afx extract "$TMPDIR/seed.hea" --leads II,V1 --method maxvit -o tests/fuzz/corpus/afx/seed.afx
-    fi
-) >/dev/null
+# The seeds are the small files of the tests.
+(cd ../.. && "${CARGO:-cargo}" test --quiet --test it -- --ignored write_fuzz_seeds) >/dev/null
 
 failed=0
 for target; do

@@ -1,1 +1,48 @@
-fn main(){}
+//! Builds, packages and tests afx: `cargo xtask TASK`.
+
+mod abi;
+mod figures;
+mod header;
+mod mex;
+mod package;
+mod test;
+mod tools;
+
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+const USAGE: &str = "usage: cargo xtask TASK
+  test [NAME...]        run every test, or the groups that are named
+  accuracy [FLAG...]    score every method against a known truth
+  reproduce [FLAG...]   rerun the experiments of the five papers
+  bench [PART...]       time afx beside NumPy, scikit-learn and python-picard
+  mex                   build the MEX file of bindings/matlab, for Octave or else MATLAB
+  install --prefix DIR  install the program, libraries, headers and toolbox
+  dist                  pack the same into an archive under target/dist
+  header [--check]      write include/libafx.h, or check that it is current
+  abi                   record the header's ABI as the baseline, once it has only grown";
+
+fn dispatch(arguments: &[&str]) -> Result<()> {
+    match arguments {
+        ["test", names @ ..] => test::run(names)?,
+        ["accuracy", flags @ ..] => figures::accuracy(flags)?,
+        ["reproduce", flags @ ..] => figures::reproduce(flags)?,
+        ["bench", parts @ ..] => figures::bench(parts)?,
+        ["mex"] => mex::build_in_checkout()?,
+        ["install", "--prefix", prefix] => package::install(prefix.as_ref())?,
+        ["dist"] => println!("{}", package::dist()?.display()),
+        ["header"] => header::write()?,
+        ["header", "--check"] => header::check()?,
+        ["abi"] => abi::record()?,
+        [] | ["help" | "--help" | "-h"] => println!("{USAGE}"),
+        _ => bail!("{USAGE}"),
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let outcome = dispatch(&arguments.iter().map(String::as_str).collect::<Vec<_>>());
+    outcome.inspect_err(|error| eprintln!("xtask: {error:#}")).map_or(1, |()| 0).into()
+}

@@ -3,7 +3,7 @@
 use af_extract::{Extraction, Measure, Verdict};
 use serde::Serialize;
 
-use crate::console::{columns, count, duration};
+use crate::console::{columns, count};
 use crate::input::Input;
 
 /// One key figure.
@@ -15,8 +15,11 @@ pub(crate) struct Finding {
 }
 
 /// What the verdict means for the reader.
-pub(crate) fn meaning(verdict: Verdict) -> &'static str {
-    match verdict {
+pub(crate) fn meaning(result: &Extraction) -> &'static str {
+    match result.verdict {
+        Verdict::Good if !result.windows.is_empty() => {
+            "The figures are medians over the stretches with clear f-waves."
+        }
         Verdict::Good => "The f-waves stand clear of noise and of the ventricles.",
         Verdict::Doubtful => "There may be f-waves. Look at the signal before you use a figure.",
         _ => "No f-waves could be measured, so no atrial figures are given.",
@@ -33,7 +36,7 @@ pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
         atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
             label: "Atrial rate",
             value: format!("{:.0} /min", 60.0 * hz),
-            note: format!("{hz:.2} Hz, cycle length {:.0} ms", 1e3 / hz),
+            note: format!("{hz:.2} Hz, cycle {:.0} ms", 1e3 / hz),
         }),
         atrial(Measure::AMPLITUDE_PEAK_TO_PEAK).map(|height| Finding {
             label: "f-wave height",
@@ -55,7 +58,7 @@ pub(crate) fn key_figures(result: &Extraction) -> Vec<Finding> {
             value: format!("{rate:.0} /min"),
             note: match result.windows.is_empty() {
                 true => count(result.beats.len(), "beat"),
-                false => format!("median; {} in all", count(result.beats.len(), "beat")),
+                false => format!("{} in all", count(result.beats.len(), "beat")),
             },
         }),
     ];
@@ -75,20 +78,15 @@ fn time_with_f_waves(result: &Extraction) -> Option<Finding> {
         share => format!("{share:.0} %"),
     };
     Some(Finding {
-        label: "Time with clear f-waves",
+        label: "Clear f-waves",
         value: percent(Verdict::Good),
-        note: format!(
-            "{}; doubtful {}, unusable {}",
-            duration(seconds(Verdict::Good)),
-            percent(Verdict::Doubtful),
-            percent(Verdict::Unusable)
-        ),
+        note: format!("of the time; doubtful {}", percent(Verdict::Doubtful)),
     })
 }
 
 /// The verdict with its reasons, the key figures, and what they were taken from.
 pub(crate) fn text(result: &Extraction, input: &Input) -> String {
-    let mut text = format!("Verdict: {}. {}\n", result.verdict, meaning(result.verdict));
+    let mut text = format!("Verdict: {}. {}\n", result.verdict, meaning(result));
     text.extend(result.reasons.iter().map(|reason| format!("  - {reason}\n")));
     let figures = key_figures(result).into_iter();
     let figures = columns(figures.map(|it| vec![it.label.to_owned(), it.value, it.note]));

@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use af_linalg::{View, kernels};
+use af_linalg::{Matrix, View, kernels};
 
 use crate::Complex;
 
@@ -19,26 +19,32 @@ pub fn detect_mains(x: View<'_>, fs: f64) -> Option<f64> {
         return None;
     }
     let hann: Vec<f64> = phasor(1.0 / block as f64, block).map(|z| 0.5 - 0.5 * z.re).collect();
-    let hop = block.max(x.cols() / MOST_BLOCKS);
-    let power = |frequency: f64| -> f64 {
-        let (mut cosine, mut sine): (Vec<f64>, Vec<f64>) =
-            phasor(frequency / fs, block).zip(&hann).map(|(z, w)| (z.re * w, z.im * w)).unzip();
-        for probe in [&mut cosine, &mut sine] {
-            // Blind to an offset, however large.
-            let leak = kernels::sum(probe) / kernels::sum(&hann);
-            kernels::add_scaled(probe, -leak, &hann);
+    let lines: Vec<f64> = [50.0, 60.0].into_iter().filter(|line| line + 2.0 < fs / 2.0).collect();
+    let frequencies = lines.iter().flat_map(|line| [line - 2.0, *line, line + 2.0]);
+    let mut probes = Matrix::zeros(6 * lines.len(), block);
+    for (k, frequency) in frequencies.enumerate() {
+        let (cosine, sine) = probes.row_pair_mut(2 * k, 2 * k + 1);
+        for (t, (z, weight)) in phasor(frequency / fs, block).zip(&hann).enumerate() {
+            (cosine[t], sine[t]) = (z.re * weight, z.im * weight);
         }
-        let blocks = x.iter_rows().flat_map(|row| row.windows(block).step_by(hop));
-        let powers =
-            blocks.map(|b| kernels::dot(b, &cosine).powi(2) + kernels::dot(b, &sine).powi(2));
-        powers.filter(|power| power.is_finite()).sum()
-    };
-    let lines = [50.0, 60.0].into_iter().filter(|line| line + 2.0 < fs / 2.0);
-    lines
-        .map(|line| (line, power(line) / (0.5 * (power(line - 2.0) + power(line + 2.0)))))
-        .filter(|&(_, prominence)| prominence > PROMINENCE)
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(line, _)| line)
+    }
+    for probe in probes.iter_rows_mut() {
+        // Blind to an offset, however large.
+        let leak = kernels::sum(probe) / kernels::sum(&hann);
+        kernels::add_scaled(probe, -leak, &hann);
+    }
+    let mut powers = vec![0.0; 3 * lines.len()];
+    for start in (0..=x.cols() - block).step_by(block.max(x.cols() / MOST_BLOCKS)) {
+        let products = probes.view().mul_transposed(x.columns(start..start + block)).ok()?;
+        for (k, row) in products.iter_rows().enumerate() {
+            powers[k / 2] +=
+                row.iter().map(|p| p * p).filter(|power| power.is_finite()).sum::<f64>();
+        }
+    }
+    let prominences = powers.chunks_exact(3).map(|near| near[1] / (0.5 * (near[0] + near[2])));
+    let clear =
+        lines.into_iter().zip(prominences).filter(|&(_, prominence)| prominence > PROMINENCE);
+    clear.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(line, _)| line)
 }
 
 fn phasor(cycles_per_sample: f64, count: usize) -> impl Iterator<Item = Complex> {

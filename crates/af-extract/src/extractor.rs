@@ -20,6 +20,9 @@ pub struct Extractor {
 impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
+        // glibc gives freed memory back to the system unless it has seen a larger block freed, and
+        // faulting it in again for each recording costs a quarter of the time. This one is never touched.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
         Self { options, meter: None }
     }
 

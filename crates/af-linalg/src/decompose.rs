@@ -7,7 +7,7 @@ use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::linalg::{evd, svd as faer_svd};
-use faer::{Mat, Par};
+use faer::{Mat, MatRef, Par};
 
 use crate::error::{Error, Result, same_size};
 use crate::{Matrix, View};
@@ -37,7 +37,8 @@ pub struct Svd {
 /// The factor `l` of a positive definite matrix `l * l'`.
 #[derive(Clone, Debug)]
 pub struct Cholesky {
-    lower: Matrix,
+    /// Holds `l'` in its upper triangle, which faer reads as `l` by columns.
+    packed: Matrix,
 }
 
 fn check_square(a: View<'_>) -> Result<()> {
@@ -127,32 +128,36 @@ pub fn inverse(a: View<'_>) -> Result<Matrix> {
 }
 
 impl Cholesky {
-    /// Factors a symmetric matrix, of which only the lower triangle counts.
+    /// Factors a symmetric matrix.
     pub fn new(a: View<'_>) -> Result<Self> {
         check_square(a)?;
-        let n = a.rows();
-        let mut factor = a.faer().to_owned();
-        let scratch = llt::cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default());
+        let mut packed = a.to_matrix();
+        let scratch = llt::cholesky_in_place_scratch::<f64>(a.rows(), Par::Seq, Default::default());
         llt::cholesky_in_place(
-            factor.as_mut(),
+            packed.faer_mut().transpose_mut(),
             Default::default(),
             Par::Seq,
             MemStack::new(&mut MemBuffer::new(scratch)),
             Default::default(),
         )
         .map_err(|_| Error::Singular)?;
-        Ok(Self { lower: Matrix::from_fn(n, n, |i, j| if j <= i { factor[(i, j)] } else { 0.0 }) })
+        Ok(Self { packed })
+    }
+
+    fn lower(&self) -> MatRef<'_, f64> {
+        self.packed.view().faer().transpose()
     }
 
     /// The lower triangular factor.
-    pub fn factor(&self) -> &Matrix {
-        &self.lower
+    pub fn factor(&self) -> Matrix {
+        let size = self.packed.rows();
+        Matrix::from_fn(size, size, |i, j| if j <= i { self.packed[(j, i)] } else { 0.0 })
     }
 
     /// The inverse of the factor, which whitens data of this covariance.
     pub fn inverse_factor(&self) -> Matrix {
-        let mut out = Matrix::identity(self.lower.rows());
-        solve_lower_triangular_in_place(self.lower.view().faer(), out.faer_mut(), Par::Seq);
+        let mut out = Matrix::identity(self.packed.rows());
+        solve_lower_triangular_in_place(self.lower(), out.faer_mut(), Par::Seq);
         out
     }
 
@@ -161,12 +166,17 @@ impl Cholesky {
         crate::gram(self.inverse_factor().transposed().view())
     }
 
+    /// The natural logarithm of the matrix's determinant.
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.packed.rows()).map(|i| 2.0 * self.packed[(i, i)].ln()).sum()
+    }
+
     /// Solves for each column of `right`.
     pub fn solve(&self, right: View<'_>) -> Result<Matrix> {
-        same_size(self.lower.rows(), right.rows())?;
-        let (lower, mut out) = (self.lower.view().faer(), right.to_matrix());
-        solve_lower_triangular_in_place(lower, out.faer_mut(), Par::Seq);
-        solve_upper_triangular_in_place(lower.transpose(), out.faer_mut(), Par::Seq);
+        same_size(self.packed.rows(), right.rows())?;
+        let mut out = right.to_matrix();
+        solve_lower_triangular_in_place(self.lower(), out.faer_mut(), Par::Seq);
+        solve_upper_triangular_in_place(self.lower().transpose(), out.faer_mut(), Par::Seq);
         Ok(out)
     }
 }

@@ -134,7 +134,12 @@ impl Matrix {
 
     /// The transpose.
     pub fn transposed(&self) -> Self {
-        Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
+        let mut out = Self::zeros(self.cols, self.rows);
+        for (col, row) in out.iter_rows_mut().enumerate() {
+            let sources = self.data.chunks_exact(self.cols);
+            row.iter_mut().zip(sources).for_each(|(value, source)| *value = source[col]);
+        }
+        out
     }
 
     /// Multiplies every value by `factor`.
@@ -146,6 +151,11 @@ impl Matrix {
     pub fn add_scaled(&mut self, factor: f64, other: View<'_>) -> Result<()> {
         same_size(self.rows, other.rows)?;
         same_size(self.cols, other.cols)?;
+        if other.stride == other.cols {
+            // One pass: rows can be as short as a frame of leads.
+            kernels::add_scaled(&mut self.data, factor, other.data);
+            return Ok(());
+        }
         for (row, source) in self.iter_rows_mut().zip(other.iter_rows()) {
             kernels::add_scaled(row, factor, source);
         }
@@ -273,6 +283,9 @@ impl<'a> View<'a> {
 
     /// Whether no value is NaN or infinite.
     pub fn is_finite(self) -> bool {
+        if self.stride == self.cols {
+            return kernels::all_finite(&self.data[..self.rows * self.cols]);
+        }
         self.iter_rows().all(kernels::all_finite)
     }
 

@@ -1,4 +1,5 @@
 use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatRef, Par};
 
 use crate::error::{Result, same_size};
@@ -48,14 +49,28 @@ pub fn project(weights: &[f64], x: View<'_>) -> Result<Vec<f64>> {
 
 /// `x * x'`, exactly symmetric.
 pub fn gram(x: View<'_>) -> Matrix {
-    // Below this, packing for the general product costs more than it saves.
-    const FEW_ROWS: usize = 16;
-    let mut out = if x.rows() > FEW_ROWS {
-        product(x.faer(), x.faer().transpose())
+    // Up to here, packing for the general product costs more than it saves.
+    const FEW_ROWS: usize = 4;
+    let mut out = Matrix::zeros(x.rows(), x.rows());
+    if x.rows() > FEW_ROWS {
+        let (whole, lower) = (BlockStructure::Rectangular, BlockStructure::TriangularLower);
+        let (left, right) = (x.faer(), x.faer().transpose());
+        triangular::matmul(
+            out.faer_mut(),
+            lower,
+            Accum::Replace,
+            left,
+            whole,
+            right,
+            whole,
+            1.0,
+            Par::Seq,
+        );
     } else {
-        let lower = |i, j| if j <= i { kernels::dot(x.row(i), x.row(j)) } else { 0.0 };
-        Matrix::from_fn(x.rows(), x.rows(), lower)
-    };
+        for i in 0..x.rows() {
+            (0..=i).for_each(|j| out[(i, j)] = kernels::dot(x.row(i), x.row(j)));
+        }
+    }
     for i in 0..x.rows() {
         for j in 0..i {
             out[(j, i)] = out[(i, j)];

@@ -39,18 +39,15 @@ fn own_part(x: &Matrix, precision: &Matrix, direction: &[f64]) -> Result<Vec<f64
 fn local_mean(x: &[f64], reach: usize) -> Vec<f64> {
     let share = 1.0 / (2 * reach + 1) as f64;
     let smooth = |x: &[f64]| -> Vec<f64> {
-        let mirrored = x[..=reach].iter().rev().chain(x).chain(x[x.len() - reach..].iter().rev());
+        let mut sums = [&x[..=reach], x, &x[x.len() - reach..]].concat();
+        sums[..=reach].reverse();
+        sums[reach + 1 + x.len()..].reverse();
         let mut total = 0.0;
-        let sums: Vec<f64> = mirrored
-            .map(|value| {
-                total += value;
-                total
-            })
-            .collect();
-        sums.iter()
-            .zip(&sums[2 * reach + 1..])
-            .map(|(before, after)| share * (after - before))
-            .collect()
+        for value in &mut sums {
+            total += *value;
+            *value = share * total;
+        }
+        sums.iter().zip(&sums[2 * reach + 1..]).map(|(before, after)| after - before).collect()
     };
     smooth(&smooth(x))
 }
@@ -76,18 +73,19 @@ fn shrink_transients(x: &mut Matrix, fs: f64) -> Result<()> {
     let mut calm = Matrix::from_fn(x.rows(), x.cols(), |lead, t| weights[t] * x[(lead, t)]);
     calm.scale(1.0 / kernels::dot(&weights, &weights).sqrt());
     let factor = factor(&calm, 0.01)?;
+    let colour = factor.factor();
     let white = factor.inverse_factor().view().mul(x.view())?;
     let allowed = TRANSIENT_RATIO;
+    // Where two of these overlap, their squares add up to one.
+    let window: Vec<f64> =
+        (0..2 * hop).map(|k| (FRAC_PI_2 * k as f64 / hop as f64).sin()).collect();
     for centre in (0..x.cols() + hop).step_by(hop) {
         let span = centre.saturating_sub(hop)..(centre + hop).min(x.cols());
-        // The squares of these tapers add up to one.
-        let taper =
-            |k: usize| (FRAC_PI_2 * (span.start + k).abs_diff(centre) as f64 / hop as f64).cos();
-        let taper: Vec<f64> = (0..span.len()).map(taper).collect();
+        let taper = &window[span.start + hop - centre..][..span.len()];
         let piece = Matrix::from_fn(x.rows(), span.len(), |lead, k| {
             taper[k] * white[(lead, span.start + k)]
         });
-        let most = allowed * kernels::dot(&taper, &taper).max(0.5);
+        let most = allowed * kernels::dot(taper, taper).max(0.5);
         if kernels::dot(piece.as_slice(), piece.as_slice()) <= most {
             continue;
         }
@@ -97,10 +95,10 @@ fn shrink_transients(x: &mut Matrix, fs: f64) -> Result<()> {
         {
             let wave: Vec<f64> = project(axis, piece.view())?
                 .iter()
-                .zip(&taper)
+                .zip(taper)
                 .map(|(value, taper)| value * taper)
                 .collect();
-            for (row, weight) in x.iter_rows_mut().zip(factor.factor().view().mul_vector(axis)?) {
+            for (row, weight) in x.iter_rows_mut().zip(colour.view().mul_vector(axis)?) {
                 kernels::add_scaled(&mut row[span.clone()], -weight * (1.0 - most / energy), &wave);
             }
         }

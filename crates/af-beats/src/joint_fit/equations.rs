@@ -62,7 +62,7 @@ impl<'a> Equations<'a> {
         beat_block.add_scaled(1.0, deviation_precision.view())?;
         let whitener = Cholesky::new(beat_block.view())?.inverse_factor();
         let white_cross = whitener.view().mul(cross.view())?;
-        block.add_scaled(-1.0, white_cross.view().transposed_mul(white_cross.view())?.view())?;
+        block.add_scaled(-1.0, gram(white_cross.transposed().view()).view())?;
         block.scale(class.beats() as f64);
         let template_precision = template_precision(&class.template, power)?;
         block.add_scaled(1.0, template_precision.view())?;

@@ -331,9 +331,8 @@ impl Cycle {
                 let posterior = factor.inverse();
                 let fit = posterior.view().mul_vector(&right)?;
                 if round + 1 == rounds {
-                    let volume: f64 = (0..size)
-                        .map(|i| (factor.factor()[(i, i)].powi(2) * variances[group_of[i]]).ln())
-                        .sum();
+                    let volume = factor.log_determinant()
+                        + group_of.iter().map(|&g| variances[g].ln()).sum::<f64>();
                     // The noise is known only roughly, so a misfit counts as in Student's t.
                     let (misfit, points) = (
                         (kernels::dot(mean, mean) - kernels::dot(&fit, &right)) / noise,

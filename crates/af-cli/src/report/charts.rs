@@ -55,7 +55,7 @@ pub(super) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).bold_line_style(RULE).axis_style(GREY).label_style(font(&GREY));
         mesh.y_labels(5).y_label_formatter(&|power| super::rounded(*power));
-        mesh.x_labels(11).x_label_formatter(&|hz| format!("{hz} Hz")).draw()?;
+        mesh.x_labels(5).x_label_formatter(&|hz| format!("{hz} Hz")).draw()?;
         if let Some(peak) = result.measures.get(Measure::DOMINANT_FREQUENCY) {
             let (low, high) = Concentration::BONIZZI.band;
             let band =

@@ -98,10 +98,9 @@ impl Excerpt {
         // A few samples over a line, as in 10.01 s, are not worth another.
         let length = self.span.len();
         let starts = (0..length.saturating_sub(step / 50).max(1)).step_by(step);
-        let mut leads = vec![result.best_lead];
-        leads.extend(second_lead(result).filter(|_| starts.len() == 1));
-        let scale = Scale::for_waves(leads.iter().map(|&lead| atrial.row(lead)));
+        let leads = leads_to_show(result, if starts.len() == 1 { 2 } else { 1 });
         let usable = result.verdict != Verdict::Unusable;
+        let scale = Scale::for_waves(leads.iter().map(|&lead| atrial.row(lead)), usable);
         let content = match result.verdict {
             Verdict::Good => "f-waves",
             Verdict::Doubtful => "possible f-waves",
@@ -130,7 +129,10 @@ impl Excerpt {
         results: &[&Extraction],
     ) -> Result<Vec<Paper>> {
         let (lead, line) = (guide.best_lead, 0..self.span.len().min(line_samples(guide.fs_hz)));
-        let scale = Scale::for_waves([self.atrial(input, guide)?.row(lead)].into_iter());
+        let scale = Scale::for_waves(
+            [self.atrial(input, guide)?.row(lead)].into_iter(),
+            guide.verdict != Verdict::Unusable,
+        );
         let sheet = |results: &[&Extraction]| {
             let mut paper = self.sheet(input, guide, line.clone());
             paper.add_ecg(&guide.leads[lead], &self.ecg.samples().row(lead)[line.clone()]);
@@ -146,9 +148,14 @@ impl Excerpt {
     }
 }
 
-/// Atrial waves are read in V1 and II.
-fn second_lead(result: &Extraction) -> Option<usize> {
+/// The best lead, if there are f-waves to be best at; then V1 and II, where atrial waves are read.
+fn leads_to_show(result: &Extraction, most: usize) -> Vec<usize> {
+    let best = (result.verdict != Verdict::Unusable).then_some(result.best_lead);
     let named = |name| result.leads.iter().position(|lead| lead == name);
     let usual = ["V1", "II"].into_iter().filter_map(named);
-    usual.chain(0..result.leads.len()).find(|&lead| lead != result.best_lead)
+    let mut leads = Vec::new();
+    for lead in best.into_iter().chain(usual).chain(0..result.leads.len()) {
+        leads.extend(Some(lead).filter(|lead| leads.len() < most && !leads.contains(lead)));
+    }
+    leads
 }

@@ -83,14 +83,14 @@ impl Page {
         let (method, verdict) = (result.options.method(), result.verdict);
         page.subtitle += &format!("; method {}", method.name());
         page.footer += &format!(
-            ". Method {}: {}. mains={}",
+            ". Method: {} ({}). Options: mains={}",
             method.name(),
             method.reference(),
             result.options.mains()
         );
         page.footer
             .extend(result.options.values().map(|(name, value)| format!(", {name}={value}")));
-        let (meaning, reasons) = (findings::meaning(verdict), texts(&result.reasons));
+        let (meaning, reasons) = (findings::meaning(result), texts(&result.reasons));
         page.verdict = Some(Banner { name: verdict.name(), meaning, reasons });
         page.figures = findings::key_figures(result);
         page.warnings = texts(&result.warnings);

@@ -58,11 +58,13 @@ fn finite(samples: &[f64]) -> impl Iterator<Item = f64> {
 }
 
 impl Scale {
-    /// The largest round scale at which nearly all of the waves fit, and noise is not blown up.
-    pub(super) fn for_waves<'a>(signals: impl Iterator<Item = &'a [f64]>) -> Self {
+    /// The largest round scale at which nearly all of the waves fit. Noise is not blown up to
+    /// look like waves.
+    pub(super) fn for_waves<'a>(signals: impl Iterator<Item = &'a [f64]>, usable: bool) -> Self {
         let size = |signal| quantile(&mut finite(signal).map(f64::abs).collect::<Vec<_>>(), 0.99);
         let largest = signals.map(size).fold(0.0, f64::max);
-        let scales = [100.0, 50.0, 20.0].into_iter().chain(Self::standard_and_less());
+        let enlarged = if usable { &[100.0, 50.0, 20.0][..] } else { &[20.0] };
+        let scales = enlarged.iter().copied().chain(Self::standard_and_less());
         Self::first(scales, largest, 0.8 * WAVE_REACH)
     }
 

@@ -13,7 +13,7 @@ const FLAT_S: f64 = 1.0;
 const CLIP_S: f64 = 0.008;
 const CLIPPED_PEAKS: usize = 4;
 /// The rounding step is read from so many samples.
-const STEP_SAMPLES: usize = 1024;
+const STEP_SAMPLES: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {

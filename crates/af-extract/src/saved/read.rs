@@ -82,7 +82,7 @@ impl Reader {
             lead: wire.lead,
             measures: self.measures(wire.measures),
             beats: beats.get(before(start)..before(end)).unwrap_or_default().to_vec(),
-            tq_intervals: Vec::new(),
+            pending: Default::default(),
         })
     }
 

@@ -5,7 +5,7 @@ use af_linalg::{Matrix, View};
 
 use super::median::Medians;
 use super::notices::{Notices, clock};
-use super::window::{Window, findings};
+use super::window::{AMPLITUDES, Window, findings};
 use crate::{Convergence, Error, Extraction, Measure, Notice, Options, Result, Verdict};
 
 /// The shortest stretch that is called an episode of fibrillation.
@@ -16,7 +16,6 @@ const LEAD_MEDIAN_WINDOWS: usize = 512;
 /// Another lead takes over when it has been the best this many times as long, so that the
 /// amplitude over time does not jump from lead to lead.
 const TAKEOVER: f64 = 1.5;
-const AMPLITUDES: [Measure; 2] = [Measure::AMPLITUDE_RMS, Measure::AMPLITUDE_PEAK_TO_PEAK];
 const VERDICTS: [Verdict; 3] = [Verdict::Good, Verdict::Doubtful, Verdict::Unusable];
 
 #[derive(Debug)]
@@ -177,14 +176,7 @@ impl Overview {
         let (best, usable) = (found.best_lead, found.verdict != Verdict::Unusable);
         self.votes[best] += if usable { window.duration_s() } else { 0.0 };
         let holds = |&lead: &usize| self.votes[best] <= TAKEOVER * self.votes[lead];
-        let steady = *self.lead.insert(self.lead.filter(holds).unwrap_or(best));
-        if usable {
-            let shows = found.lead_measures[steady].get(Measure::AMPLITUDE_RMS).is_some();
-            let lead = *window.lead.insert(if shows { steady } else { best });
-            for amplitude in AMPLITUDES {
-                window.measures.set(amplitude, found.lead_measures[lead].get(amplitude));
-            }
-        }
+        window.prefer_lead(*self.lead.insert(self.lead.filter(holds).unwrap_or(best)));
     }
 
     /// It is an error if no window has given a result.

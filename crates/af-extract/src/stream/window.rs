@@ -8,6 +8,9 @@ use crate::{Beat, Extraction, Measure, Measures, Notice, Result, TrendPoint, Ver
 
 /// Two windows may place one beat this far apart, and two beats are never as close.
 const SAME_BEAT_S: f64 = 0.12;
+/// The measures that mean little without their lead.
+pub(super) const AMPLITUDES: [Measure; 2] =
+    [Measure::AMPLITUDE_RMS, Measure::AMPLITUDE_PEAK_TO_PEAK];
 /// The measures that hold whatever the atria do.
 const VENTRICULAR: [Measure; 3] = [Measure::HEART_RATE, Measure::IRREGULARITY, Measure::TQ_SHARE];
 
@@ -27,14 +30,22 @@ pub struct Window {
     pub verdict: Verdict,
     /// Why the verdict is not `good`. The code `failed_window` means that the output is missing.
     pub reasons: Vec<Notice>,
-    /// The lead in which the amplitudes are measured; none if the verdict is `unusable`.
+    /// The lead in which the amplitudes are measured; none if the verdict is `unusable`. It is the
+    /// best lead of the whole result, or in a stream the best so far, unless that one is absent here.
     pub lead: Option<usize>,
     /// If the verdict is `unusable`, only the measures of the ventricles have values.
     pub measures: Measures,
     /// The beats. Their classes are this window's own.
     pub beats: Vec<Beat>,
-    /// Until they move to the [`Extraction`].
-    pub(crate) tq_intervals: Vec<Range<usize>>,
+    pub(crate) pending: Pending,
+}
+
+/// What a window keeps until it becomes part of an [`Extraction`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Pending {
+    tq_intervals: Vec<Range<usize>>,
+    /// The [`AMPLITUDES`] of each lead; empty if the verdict is `unusable`.
+    amplitudes: Vec<[Option<f64>; 2]>,
 }
 
 /// Every measure, with a value only where the verdict lets it be read as a finding.
@@ -65,16 +76,27 @@ impl Window {
                 (Verdict::Unusable, vec![reason], &Measures::default())
             }
         };
+        let found = outcome.as_ref().ok().filter(|_| verdict != Verdict::Unusable);
+        let leads = found.iter().flat_map(|found| &found.lead_measures);
+        let amplitudes = leads.map(|lead| AMPLITUDES.map(|measure| lead.get(measure))).collect();
         Self {
             start_s: samples.start as f64 / fs,
             end_s: samples.end as f64 / fs,
             samples,
             verdict,
             reasons,
-            lead: None,
+            lead: found.map(|found| found.best_lead),
             measures: findings(measures, verdict),
             beats: Vec::new(),
-            tq_intervals: Vec::new(),
+            pending: Pending { amplitudes, ..Pending::default() },
+        }
+    }
+
+    /// Gives its amplitudes in this lead, if the lead has any.
+    pub(super) fn prefer_lead(&mut self, lead: usize) {
+        if let Some(&values @ [Some(_), _]) = self.pending.amplitudes.get(lead) {
+            self.lead = Some(lead);
+            AMPLITUDES.into_iter().zip(values).for_each(|(it, value)| self.measures.set(it, value));
         }
     }
 
@@ -108,7 +130,7 @@ impl Window {
         *last = self.beats.last().map(|beat| beat.sample).or(*last);
         let clipped =
             |tq: &Range<usize>| (origin + tq.start).max(start)..(origin + tq.end).min(end);
-        self.tq_intervals =
+        self.pending.tq_intervals =
             found.tq_intervals.iter().map(clipped).filter(|tq| !tq.is_empty()).collect();
     }
 
@@ -138,7 +160,9 @@ pub(crate) struct Row<'a> {
 
 /// Gives a result its table, and with it the beats, the T-Q intervals and the trend.
 pub(super) fn attach(mut windows: Vec<Window>, result: &mut Extraction) {
-    let intervals = windows.iter_mut().flat_map(|window| std::mem::take(&mut window.tq_intervals));
+    windows.iter_mut().for_each(|window| window.prefer_lead(result.best_lead));
+    let intervals =
+        windows.iter_mut().flat_map(|window| std::mem::take(&mut window.pending).tq_intervals);
     result.tq_intervals = crate::prepare::merged(intervals.collect());
     result.beats = windows.iter().flat_map(|window| &window.beats).copied().collect();
     let point = |window: &Window| TrendPoint {

@@ -3,6 +3,7 @@
 mod accuracy;
 mod damage;
 mod options;
+mod saved;
 mod stream;
 mod support;
 mod verdict;

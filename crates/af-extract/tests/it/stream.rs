@@ -167,6 +167,16 @@ fn a_lost_signal_is_marked_at_once_though_the_window_looks_back() {
 }
 
 #[test]
+fn amplitudes_over_time_stay_in_one_lead() {
+    let two = simulate(60.0, |_| ()).recording.select(&["II", "V1"]).unwrap();
+    let ecg = edited(&two, |x| x.row_mut(1)[..15 * FS].iter_mut().for_each(|value| *value *= 0.1));
+    let result = extract(&ecg).unwrap();
+    assert!(result.windows.iter().all(|window| window.lead == Some(1)));
+    let height = |k: usize| result.windows[k].measures.get(Measure::AMPLITUDE_RMS).unwrap();
+    assert!((0.05..0.2).contains(&(height(0) / height(4))), "{} {}", height(0), height(4));
+}
+
+#[test]
 fn warnings_are_said_once() {
     let ecg = edited(&simulate(40.0, |_| ()).recording, |samples| samples.row_mut(11).fill(0.0));
     let result = extract(&ecg.with_notes(["a note".to_owned()])).unwrap();

@@ -1,0 +1,18 @@
+% afx: extract and measure the atrial f-waves of ECGs. Run afx.build once.
+%
+%   extract      - The atrial activity of an ECG, with its measures and a verdict
+%   plot         - Plot a result
+%   compare      - Every method on one ECG
+%   Stream       - Extract as the samples arrive
+%   metrics      - The measures of an atrial signal of your own
+%   applyfilter  - Apply the spatial filter of a result to new samples
+%   clean        - Remove artefacts from an ECG
+%   ica          - Independent component analysis of any matrix
+%   OnlineIca    - An ICA that learns as the samples arrive
+%   simulate     - An ECG whose atrial activity is known
+%   read, write  - ECG files
+%   save, load   - Results, as .afx files
+%   methods      - List the methods and their options
+%   measures     - List the measures
+%   version      - The release
+%   build        - Compile the MEX file

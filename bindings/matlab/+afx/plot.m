@@ -1,0 +1,57 @@
+function panels = plot(r, varargin)
+%PLOT Plot a result: the ECG with its beats, the atrial activity under it, and its spectrum.
+%   afx.plot(R) draws the best lead into the current figure.
+%   afx.plot(R, 'Lead', NAME) draws another; the spectrum stays that of the best.
+%   PANELS = afx.plot(...) gives the three axes.
+%
+%   Example:
+%     afx.plot(afx.extract(afx.simulate()));
+%
+%   See also afx.extract.
+afx.internal.require_inputs(nargin, 1, 'afx.plot(R)');
+if ~(isstruct(r) && isscalar(r) && all(isfield(r, {'input', 'atrial', 'spectrum'})))
+    error('afx:type', 'expected a result of afx.extract or afx.load');
+end
+[options, own] = afx.internal.to_options(varargin, {'lead'});
+afx.internal.refuse_options(options, 'afx.plot');
+lead = r.best_lead_index;
+if isfield(own, 'lead')
+    lead = find(strcmpi(afx.internal.to_text(own.lead, 'Lead'), r.leads), 1);
+    if isempty(lead)
+        error('afx:option', 'there is no such lead; the leads are %s', strjoin(r.leads, ', '));
+    end
+end
+ecg = r.input.samples(:, lead);
+atrial = reshape(r.atrial, numel(ecg), []);
+seconds = (0:numel(ecg) - 1).' / r.fs_hz;
+[dark, red, blue] = deal([0.15, 0.15, 0.15], [0.8, 0.15, 0.1], [0.05, 0.35, 0.7]);
+
+clf();
+top = panel(1, 'time (s)', [r.leads{lead}, ' (mV)']);
+line(seconds, ecg, 'Color', dark);
+line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o');
+title([{sprintf('%s: %s', r.method, r.verdict)}; r.reasons], 'Interpreter', 'none');
+
+middle = panel(2, 'time (s)', 'atrial (uV)');
+line(seconds, 1000 * atrial(:, lead), 'Color', blue);
+linkaxes([top, middle], 'x');
+set([top, middle], 'XLim', [0, r.duration_s]);
+
+bottom = panel(3, 'frequency (Hz)', 'mV^2 / Hz');
+shown = r.spectrum.frequency_hz <= 20;
+line(r.spectrum.frequency_hz(shown), r.spectrum.density(shown), 'Color', blue);
+line(r.dominant_frequency_hz * [1, 1], [0, max(r.spectrum.density(shown))], 'Color', red, ...
+    'LineStyle', '--');
+title(sprintf('%s: peak at %.2f Hz, concentration %.2f', r.best_lead, r.dominant_frequency_hz, ...
+    r.spectral_concentration), 'Interpreter', 'none');
+if nargout > 0
+    panels = [top, middle, bottom];
+end
+end
+
+function handle = panel(row, across, up)
+handle = subplot(3, 1, row);
+set(handle, 'Box', 'on', 'XGrid', 'on', 'YGrid', 'on');
+xlabel(across);
+ylabel(up, 'Interpreter', 'none');
+end

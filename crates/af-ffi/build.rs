@@ -1,0 +1,13 @@
+//! Names the shared library after its ABI version.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    let target = |key: &str| std::env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    if target("VENDOR") == "apple" {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-install_name,@rpath/libafx.1.dylib");
+    } else if target("FAMILY") == "unix" {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libafx.so.1");
+        // faer and std register destructors with each thread, which may outlive a dlclose.
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    }
+}

@@ -1,0 +1,231 @@
+//! The names and values of each task's options. The defaults are those of the libraries below.
+
+use std::str::FromStr;
+
+use af_bss::{AdaptiveIca, Approach, Com2, FastIca, FirstLayer, Nonlinearity, Rule, Step};
+use af_extract::Options;
+use af_io::ReadOptions;
+use af_linalg::Rank;
+use af_sim::{Conduction, Rhythm, Simulation};
+
+use crate::options::*;
+use crate::status::{Failure, Result};
+
+pub(crate) trait Task: Clone + Default {
+    const CONSTANT: &str;
+    fn of(settings: &Settings) -> Option<&Self>;
+}
+
+macro_rules! tasks {
+    ($($constant:ident: $variant:ident($type:ty), $setter:expr;)*) => {
+        pub(crate) enum Settings {
+            $($variant($type)),*
+        }
+
+        impl Settings {
+            pub(crate) fn new(task: i32) -> Result<Self> {
+                match task {
+                    $($constant => Ok(Self::$variant(Default::default())),)*
+                    _ => Err(Failure::argument(format!("{task} is none of LIBAFX_TASK_*"))),
+                }
+            }
+
+            pub(crate) fn set(&mut self, name: &str, value: &str) -> Result {
+                match self {
+                    $(Self::$variant(options) => $setter(options, Setting { name, value })),*
+                }
+            }
+        }
+
+        $(impl Task for $type {
+            const CONSTANT: &str = stringify!($constant);
+
+            fn of(settings: &Settings) -> Option<&Self> {
+                if let Settings::$variant(options) = settings { Some(options) } else { None }
+            }
+        })*
+    };
+}
+
+tasks! {
+    LIBAFX_TASK_EXTRACT: Extract(Options), set_extraction;
+    LIBAFX_TASK_READ: Read(Reading), by_table(READING);
+    LIBAFX_TASK_SIMULATE: Simulate(Simulating), by_table(SIMULATING);
+    LIBAFX_TASK_ICA: Ica(Ica), by_table(ICA);
+    LIBAFX_TASK_ONLINE_ICA: OnlineIca(AdaptiveIca), by_table(ONLINE_ICA);
+}
+
+#[derive(Clone, Copy)]
+struct Setting<'a> {
+    name: &'a str,
+    value: &'a str,
+}
+
+fn same_name(a: &str, b: &str) -> bool {
+    let letters = |name: &str| name.replace(['-', '_', ' '], "").to_lowercase();
+    letters(a) == letters(b)
+}
+
+impl Setting<'_> {
+    fn refused(self, takes: &str) -> Failure {
+        Failure::option(format!("{} cannot be '{}'; it takes {takes}", self.name, self.value))
+    }
+
+    fn number(self) -> Result<f64> {
+        let number = self.value.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        number.ok_or_else(|| self.refused("a number"))
+    }
+
+    fn seconds(self) -> Result<f64> {
+        let seconds = self.number().ok().filter(|&seconds| seconds >= 0.0);
+        seconds.ok_or_else(|| self.refused("seconds, 0 or more"))
+    }
+
+    fn whole<T: FromStr>(self) -> Result<T> {
+        self.value.trim().parse().map_err(|_| self.refused("a whole number, 0 or more"))
+    }
+
+    /// A number, or the word for none.
+    fn number_or(self, word: &str) -> Result<Option<f64>> {
+        let number = (!same_name(self.value, word)).then(|| self.number()).transpose();
+        number.map_err(|_| self.refused(&format!("a number, or {word}")))
+    }
+
+    fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        lookup(choices, self.value).map_err(|words| self.refused(&format!("one of {words}")))
+    }
+}
+
+/// The entry of this name, or else all the names.
+fn lookup<T: Copy>(table: &[(&str, T)], name: &str) -> std::result::Result<T, String> {
+    let found = table.iter().find(|(known, _)| same_name(known, name));
+    let names = || table.iter().map(|(known, _)| *known).collect::<Vec<_>>().join(", ");
+    found.map(|&(_, entry)| entry).ok_or_else(names)
+}
+
+type Table<T> = &'static [(&'static str, fn(&mut T, Setting<'_>) -> Result)];
+
+fn by_table<T>(table: Table<T>) -> impl Fn(&mut T, Setting<'_>) -> Result {
+    move |options, setting| {
+        let set = lookup(table, setting.name).map_err(|names| {
+            Failure::option(format!(
+                "there is no option '{}'; the options are {names}",
+                setting.name
+            ))
+        })?;
+        set(options, setting)
+    }
+}
+
+/// Rows of `name => the assignment`, in terms of the options and the setting.
+macro_rules! table {
+    (|$options:ident, $setting:ident| $($name:literal => $assignment:expr,)*) => {
+        &[$(($name, |$options, $setting| {
+            $assignment;
+            Ok(())
+        })),*]
+    };
+}
+
+fn set_extraction(options: &mut Options, Setting { name, value }: Setting<'_>) -> Result {
+    Ok(if same_name(name, "method") {
+        options.set_method(value)
+    } else {
+        options.set(name, value)
+    }?)
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Reading {
+    pub(crate) file: ReadOptions,
+    pub(crate) from_s: Option<f64>,
+    pub(crate) to_s: Option<f64>,
+}
+
+const READING: Table<Reading> = table! { |it, to|
+    "fs" => it.file.fs = Some(to.number()?),
+    "unit" => it.file.unit = Some(to.value.parse()?),
+    "leads" => it.file.leads = to.value.split_terminator(',').map(str::to_owned).collect(),
+    "variable" => it.file.variable = Some(to.value.to_owned()),
+    "from" => it.from_s = Some(to.seconds()?),
+    "to" => it.to_s = Some(to.seconds()?),
+};
+
+#[derive(Clone, Default)]
+pub(crate) struct Simulating {
+    model: Simulation,
+    conduction: Option<u8>,
+}
+
+impl Simulating {
+    pub(crate) fn simulation(mut self) -> Result<Simulation> {
+        match (&mut self.model.rhythm, self.conduction) {
+            (Rhythm::Flutter(conduction), Some(waves)) => *conduction = Conduction::Fixed(waves),
+            (_, Some(_)) => return Err(Failure::option("conduction goes with the rhythm flutter")),
+            (_, None) => {}
+        }
+        if self.model.episode_s.is_some() && self.model.rhythm != Rhythm::Paroxysmal {
+            return Err(Failure::option("episode goes with the rhythm paroxysmal"));
+        }
+        Ok(self.model)
+    }
+}
+
+const RHYTHMS: &[(&str, Rhythm)] = &[
+    ("af", Rhythm::Fibrillation),
+    ("flutter", Rhythm::Flutter(Conduction::Variable)),
+    ("sinus", Rhythm::Sinus),
+    ("paroxysmal", Rhythm::Paroxysmal),
+];
+
+const SIMULATING: Table<Simulating> = table! { |it, to|
+    "duration" => it.model.duration_s = to.number()?,
+    "fs" => it.model.fs = to.number()?,
+    "seed" => it.model.seed = to.whole()?,
+    "rhythm" => it.model.rhythm = to.choice(RHYTHMS)?,
+    "conduction" => it.conduction = Some(to.whole()?),
+    "episode" => it.model.episode_s = Some(to.number()?),
+    "sources" => it.model.sources = to.whole()?,
+    "frequency" => it.model.frequency_hz = Some(to.number()?),
+    "amplitude" => it.model.amplitude_mv = Some(to.number()?),
+    "heart-rate" => it.model.heart_rate_bpm = to.number()?,
+    "ectopic" => it.model.ectopic_share = to.number()?,
+    "noise" => it.model.noise_mv = to.number()?,
+    "wander" => it.model.wander_mv = to.number()?,
+    "mains" => it.model.mains_hz = to.number_or("off")?,
+};
+
+#[derive(Clone, Default)]
+pub(crate) struct Ica {
+    pub(crate) use_com2: bool,
+    pub(crate) fastica: FastIca,
+    pub(crate) com2: Com2,
+}
+
+const APPROACHES: &[(&str, Approach)] =
+    &[("symmetric", Approach::Symmetric), ("deflation", Approach::Deflation)];
+const NONLINEARITIES: &[(&str, Nonlinearity)] =
+    &[("tanh", Nonlinearity::Tanh), ("cube", Nonlinearity::Cube), ("gauss", Nonlinearity::Gauss)];
+
+const ICA: Table<Ica> = table! { |it, to|
+    "method" => it.use_com2 = to.choice(&[("fastica", false), ("com2", true)])?,
+    "sources" => [it.fastica.rank, it.com2.rank] = [Rank::AtMost(to.whole()?); 2],
+    "max-iterations" => [it.fastica.max_iterations, it.com2.max_iterations] = [to.whole()?; 2],
+    "tolerance" => [it.fastica.tolerance, it.com2.tolerance] = [to.number()?; 2],
+    "approach" => it.fastica.approach = to.choice(APPROACHES)?,
+    "nonlinearity" => it.fastica.nonlinearity = to.choice(NONLINEARITIES)?,
+};
+
+const RULES: &[(&str, Rule)] =
+    &[("super-gaussian", Rule::SuperGaussian), ("sub-gaussian", Rule::SubGaussian)];
+const FIRST_LAYERS: &[(&str, FirstLayer)] =
+    &[("ica", FirstLayer::Ica), ("whitening", FirstLayer::Whitening), ("none", FirstLayer::Absent)];
+
+const ONLINE_ICA: Table<AdaptiveIca> = table! { |it, to|
+    "highpass-hz" => it.highpass_hz = to.number_or("off")?,
+    "block" => it.block = to.whole()?,
+    "first-layer" => it.first_layer = to.choice(FIRST_LAYERS)?,
+    "first-layer-samples" => it.first_layer_samples = to.whole()?,
+    "rule" => it.rule = to.choice(RULES)?,
+    "step" => it.step = to.number_or("auto")?.map_or(Step::SelfAdaptive, Step::Fixed),
+};

@@ -1,0 +1,26 @@
+function test_inputs()
+ecg = afx.simulate();
+[x, fs] = deal(ecg.samples, ecg.fs_hz);
+r = afx.extract(x, fs, 'Leads', ecg.leads);
+near = @(other) assert(other.atrial, r.atrial, 0.01);
+near(afx.extract(single(x), single(fs), 'Leads', strjoin(ecg.leads, ',')));
+near(afx.extract(x / 1000, fs, 'Leads', ecg.leads, 'Unit', 'V'));
+near(afx.extract(int16(4000 * x), int16(fs), 'Leads', ecg.leads, 'Gain', 1 / 4000));
+lastwarn('');
+evalc('guessed = afx.extract(int16(1000 * x), fs, ''Leads'', ecg.leads);');
+[message, id] = lastwarn();
+assert(strncmp(id, 'afx:', 4) && ~isempty(strfind(message, 'microvolts')));
+near(guessed);
+
+x(100:109, 7) = NaN;
+evalc('gap = afx.extract(x, fs); row = afx.extract(ecg.samples(:, 7).'', fs);');
+assert(isequal(isnan(gap.atrial), isnan(x)) && isequal(size(row.atrial), [1, 5000]));
+
+two = afx.extract(ecg, 'Leads', {'v1', 'Lead II'}, 'maxIterations', 500, 'Method', 'fastica', ...
+    'Beats', ecg.beats, 'Mains', 50);
+assert(two.leads, {'V1', 'II'});
+assert({two.method, two.options.max_iterations, two.mains_hz}, {'fastica', '500', 50});
+assert(two.options.beats, ecg.beats);
+part = afx.read('ecg.hea', 'Leads', {'V1'}, 'From', 1, 'To', 3);
+assert(size(part.samples), [1000, 1]);
+end

@@ -1,0 +1,65 @@
+//! Every test, in groups. A group whose tools are missing is skipped aloud, or fails in CI.
+
+mod crates;
+mod native;
+mod scripts;
+mod stage;
+
+use std::env;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+use self::stage::Stage;
+use crate::tools::{self, Missing, cargo};
+use crate::{abi, header};
+
+type Group = fn(&Stage) -> Result<()>;
+
+const GROUPS: &[(&str, Group)] = &[
+    ("rust", |_| tools::run(cargo().args(["test", "--no-fail-fast"]))),
+    ("header", |_| header::check()),
+    ("abi", |_| linux().and_then(|()| abi::check())),
+    ("exports", native::exports),
+    ("c", native::c),
+    ("valgrind", native::valgrind),
+    ("pkg-config", native::pkg_config),
+    ("cmake", native::cmake),
+    ("octave", scripts::octave),
+    ("python", scripts::python),
+    ("publish", |_| crates::publish()),
+    ("cargo-install", crates::install),
+    ("af-bss-alone", crates::af_bss_alone),
+];
+
+fn linux() -> Result<()> {
+    let remedy = "this group knows only ELF and the GNU tools".to_owned();
+    ensure!(cfg!(target_os = "linux"), Missing { what: "Linux".to_owned(), remedy });
+    Ok(())
+}
+
+pub(crate) fn run(names: &[&str]) -> Result<()> {
+    let known: Vec<_> = GROUPS.iter().map(|(name, _)| *name).collect();
+    ensure!(names.iter().all(|name| known.contains(name)), "the groups are {}", known.join(", "));
+    let may_skip = env::var_os("CI").is_none_or(|value| value.is_empty());
+    let (stage, mut report) = (Stage::new()?, String::new());
+    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    for (name, group) in GROUPS.iter().filter(|(name, _)| names.is_empty() || names.contains(name))
+    {
+        println!("== {name}");
+        let start = Instant::now();
+        let (count, outcome) = match group(&stage) {
+            Ok(()) => (&mut passed, format!("ok, in {} s", start.elapsed().as_secs())),
+            Err(error) if may_skip && error.is::<Missing>() => {
+                (&mut skipped, format!("SKIPPED, as {error}"))
+            }
+            Err(error) => (&mut failed, format!("FAILED: {error:#}")),
+        };
+        *count += 1;
+        println!("{outcome}");
+        report += &format!("{name:15}{}\n", outcome.lines().next().unwrap_or_default());
+    }
+    println!("\n{report}\ngroups: {passed} passed, {failed} failed, {skipped} skipped");
+    ensure!(failed == 0, "tests failed");
+    Ok(())
+}
