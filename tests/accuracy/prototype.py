@@ -18,7 +18,9 @@ from scipy import interpolate, linalg, signal
 RATE = 100  # Hz, of the fit
 ORDER = 14  # of the autoregression
 ROUNDS = 3
-KNOTS = np.r_[-0.12, -0.09, np.arange(-0.07, 0.085, 0.011), 0.10, 0.125, np.arange(0.16, 0.50, 0.03), 0.54]
+KNOTS = np.r_[
+    -0.12, -0.09, np.arange(-0.07, 0.085, 0.011), 0.10, 0.125, np.arange(0.16, 0.50, 0.03), 0.54
+]
 
 
 def splines(since):
@@ -89,7 +91,11 @@ def deviations(template, since):
         anywhere = part.T @ part + s[0] ** 2 * np.eye(len(s)) / len(s)
         for k in range(min(count, len(s))):
             shape = np.array([np.interp(row, fine, u[:, k], 0, 0) for row in since])
-            yield shape, spread**2 * (s[k] ** 2 * np.outer(vt[k], vt[k]) + 0.15 * anywhere) + 1e-10 * np.eye(len(s))
+            yield (
+                shape,
+                spread**2 * (s[k] ** 2 * np.outer(vt[k], vt[k]) + 0.15 * anywhere)
+                + 1e-10 * np.eye(len(s)),
+            )
 
 
 def cancel(y, times, classes):
@@ -100,8 +106,11 @@ def cancel(y, times, classes):
     residual = y - common @ templates
     for _ in range(ROUNDS):
         each = np.split(templates, len(members))
-        shapes, priors = [common], [prior for template in each for prior in template_priors(template)]
-        for template, rows in zip(each, members):
+        shapes, priors = (
+            [common],
+            [prior for template in each for prior in template_priors(template)],
+        )
+        for template, rows in zip(each, members, strict=False):
             for shape, prior in deviations(template, rows) if len(rows) > 1 else ():
                 shapes.append(shape.T)
                 priors += [prior] * len(rows)
@@ -114,7 +123,7 @@ def cancel(y, times, classes):
 
 
 def denoise(r):
-    """A Wiener filter across leads, against muscle noise (seen at 18-30 Hz) and wander (1-2.5 Hz)."""
+    """A Wiener filter across leads, against muscle noise (at 18-30 Hz) and wander (1-2.5 Hz)."""
     f, _, z = signal.stft(r.T, RATE, nperseg=128, noverlap=96)
     spectral = np.einsum("lft,mft->flm", z, z.conj()).real / z.shape[2]
     muscle = spectral[(f > 18) & (f < 30)].mean(0) + 1e-14 * np.eye(r.shape[1])
@@ -133,5 +142,10 @@ def extract(y, fs, beats):
     smooth = signal.sosfiltfilt(signal.butter(4, 32, fs=fs, output="sos"), leads, axis=0)
     slow = signal.resample_poly(smooth, ratio.numerator, ratio.denominator, padtype="line")
     atrial = denoise(cancel(slow, *align(leads, fs, beats)))
-    atrial = signal.sosfiltfilt(signal.butter(2, 1.5, "highpass", fs=RATE, output="sos"), atrial, axis=0)
-    return signal.resample_poly(atrial, ratio.denominator, ratio.numerator)[: len(y)] @ linalg.lstsq(leads, y)[0]
+    atrial = signal.sosfiltfilt(
+        signal.butter(2, 1.5, "highpass", fs=RATE, output="sos"), atrial, axis=0
+    )
+    return (
+        signal.resample_poly(atrial, ratio.denominator, ratio.numerator)[: len(y)]
+        @ linalg.lstsq(leads, y)[0]
+    )

@@ -15,13 +15,12 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from pathlib import Path
 
-import numpy as np
-import wfdb
-from scipy import signal
-
 import baselines
 import mixtures
+import numpy as np
 import score
+import wfdb
+from scipy import signal
 
 SURFACE = "II,V1,aVF"
 ADENOSINE_S = 70
@@ -40,7 +39,10 @@ def table(title, header, rows):
 
 def truth_row(name, rows):
     figures = score.summarise(rows)
-    return [name, *(f"{figures[s]['corr']:.3f} / {figures[s]['snr']:.1f}" for s in mixtures.SCENARIOS)]
+    return [
+        name,
+        *(f"{figures[s]['corr']:.3f} / {figures[s]['snr']:.1f}" for s in mixtures.SCENARIOS),
+    ]
 
 
 def honesty_row(name, rows):
@@ -51,7 +53,13 @@ def honesty_row(name, rows):
 
 def real_row(name, rows):
     (figures,) = score.summarise(rows).values()
-    return [name, *(f"{figures.get(k, np.nan):.2f}" for k in ("residue", "within", "fidelity", "gain", "sc", "good"))]
+    return [
+        name,
+        *(
+            f"{figures.get(k, np.nan):.2f}"
+            for k in ("residue", "within", "fidelity", "gain", "sc", "good")
+        ),
+    ]
 
 
 def verdict_row(folder):
@@ -61,7 +69,9 @@ def verdict_row(folder):
 
 def activation_rate(electrogram, fs):
     """The dominant frequency of an electrogram's envelope: 40-250 Hz, rectified."""
-    sharp = signal.sosfiltfilt(signal.butter(2, [40, 250], "bandpass", fs=fs, output="sos"), electrogram)
+    sharp = signal.sosfiltfilt(
+        signal.butter(2, [40, 250], "bandpass", fs=fs, output="sos"), electrogram
+    )
     return baselines.concentration(abs(sharp), fs)[1]
 
 
@@ -85,20 +95,37 @@ def main():
     parser.add_argument("--methods", type=lambda text: text.split(","))
     args = parser.parse_args()
     folder = args.work / f"mixtures-{args.seed}"
-    subprocess.run([sys.executable, mixtures.__file__, args.data, folder, "--seed", str(args.seed)], check=True)
-    ours = [f"afx:{name}" for name in args.methods or [method["name"] for method in afx("methods")["methods"]]]
+    subprocess.run(
+        [sys.executable, mixtures.__file__, args.data, folder, "--seed", str(args.seed)], check=True
+    )
+    ours = [
+        f"afx:{name}"
+        for name in args.methods or [method["name"] for method in afx("methods")["methods"]]
+    ]
     everyone = ours + [f"numpy:{name}" for name in baselines.METHODS if f"afx:{name}" in ours]
     with ProcessPoolExecutor() as pool:
         known = dict(zip(everyone, pool.map(score.cases, repeat(folder), everyone), strict=True))
         real = dict(zip(ours, pool.map(score.cases, repeat(args.data / "af"), ours), strict=True))
     known["afx:joint-fit, V1 alone"] = score.cases(folder, "afx", ["V1"])
 
-    table("Correlation / dB", ["method", *mixtures.SCENARIOS], [truth_row(*item) for item in known.items()])
-    table("Mixtures called good", ["method", "good", "of these, 0.8 or more"], [honesty_row(m, known[m]) for m in ours])
+    table(
+        "Correlation / dB",
+        ["method", *mixtures.SCENARIOS],
+        [truth_row(*item) for item in known.items()],
+    )
+    table(
+        "Mixtures called good",
+        ["method", "good", "of these, 0.8 or more"],
+        [honesty_row(m, known[m]) for m in ours],
+    )
     header = ["method", "residue", "within", "fidelity", "gain", "sc", "good"]
     table("Real fibrillation", header, [real_row(*item) for item in real.items()])
     folders = [args.data / name for name in ("af", "flutter", "aftdb", "sinus", "sinus-ectopic")]
-    table("Verdicts of joint-fit", ["records", "good", "doubtful", "unusable"], map(verdict_row, folders))
+    table(
+        "Verdicts of joint-fit",
+        ["records", "good", "doubtful", "unusable"],
+        map(verdict_row, folders),
+    )
     for record in sorted((args.data / "iafdb").glob("*.hea")):
         header = ["s", *SURFACE.split(","), "best lead", "verdict", "coronary sinus"]
         table(f"Dominant frequency of {record.stem} in Hz", header, intracardiac_rows(record))

@@ -121,7 +121,15 @@ def hosts(bench: Bench) -> Rows:
     flags = ["-O2", "-Wall", "-Wextra", "-Werror", "-I", root / "include", "-o", program]
     libraries = [bench.built / "libafx.a", "-lpthread", "-lm", "-ldl"]
     subprocess.run(list(map(str, ["cc", *flags, HERE / "call.c", *libraries])), check=True)
-    octave = ["octave", "--norc", "--no-history", "--path", HERE, "--path", root / "bindings/matlab"]
+    octave = [
+        "octave",
+        "--norc",
+        "--no-history",
+        "--path",
+        HERE,
+        "--path",
+        root / "bindings/matlab",
+    ]
     for method in ["joint-fit", "fastica"]:
         callers = [
             partial(bench.timing, "extract", method, bench.records),

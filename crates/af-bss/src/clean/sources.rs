@@ -25,6 +25,8 @@ const MOST_PASSES: usize = 150;
 const MOST_IN_QRS: f64 = 2.0;
 /// The root mean square over the usual amplitude: 1 for Gaussian noise.
 const MOST_SPARSE: f64 = 2.5;
+/// A jolt must be this many times as large, over the whole window, as lasting motion.
+const JOLT: f64 = 1.5;
 /// The share of the QRS complex's height that a source can hold and still count as free of it.
 const MOST_LEAK: f64 = 0.04;
 
@@ -146,14 +148,16 @@ fn judge(
     // Few leads cannot keep f-waves out of a source, so it must have buried them to go.
     let has_many = topography.len() >= MANY_LEADS;
     let threshold = cleaner.motion_threshold * if has_many { 1.0 } else { 2.0 };
-    let is_motion = middle.level > threshold && !is_atrial(low, middle, fs)?;
+    // A few large waves may be ectopic beats that were missed, unless one of many leads has them alone.
+    let is_lone =
+        has_many && largest(topography).powi(2) > 0.9 * kernels::dot(topography, topography);
+    // F-waves go on, so a brief and large wave is none, whatever its spectrum.
+    let is_jolt = is_lone && middle.is_sparse && middle.size > JOLT * threshold;
+    let is_motion = is_jolt || middle.level > threshold && !is_atrial(low, middle, fs)?;
     let is_drift = is_motion || low.level > cleaner.wander_threshold;
     // Coarse f-waves have harmonics in the high band, but far smaller than themselves.
     let is_muscle = high.burst_level > cleaner.muscle_threshold.max(0.7 * middle.burst_level)
         && !is_spiky(&high.irregular, fs);
-    // A few large waves may be ectopic beats that were missed, unless one of many leads has them alone.
-    let is_lone =
-        has_many && largest(topography).powi(2) > 0.9 * kernels::dot(topography, topography);
     let is_safe = middle.ignores_beats && (is_lone || !middle.is_sparse);
     Ok(Judgement {
         removed: [
@@ -210,6 +214,8 @@ fn separate(x: View<'_>, fs: f64, rank: Rank) -> Result<Option<(Matrix, Matrix, 
 struct Part {
     /// The band less what repeats with the beats.
     irregular: Vec<f64>,
+    /// Its root mean square.
+    size: f64,
     /// Its usual amplitude between the beats, which a missed beat hardly moves.
     level: f64,
     /// Its amplitude there in the worst fifth of the time.
@@ -235,6 +241,7 @@ impl Part {
         let usual = stats::quantile(&mut between, 0.5) / 0.67;
         let in_bursts = stats::quantile(&mut between, 0.8) / 1.28;
         Self {
+            size: gain * stats::rms(&irregular),
             level: gain * usual,
             burst_level: gain * in_bursts,
             is_sparse: stats::rms(&irregular) > MOST_SPARSE * usual,

@@ -89,6 +89,19 @@ fn each_artefact_is_named_and_removed_and_the_f_waves_stay() {
 }
 
 #[test]
+fn a_brief_jolt_to_one_electrode_is_removed() {
+    let ecg = simulate(Simulation::default());
+    let mut x = ecg.recording.samples().to_matrix();
+    for (t, value) in (0..).map(f64::from).zip(&mut x.row_mut(8)[1000..1500]) {
+        *value += 2.0 * (t / 12.5).sin() * (t / 55.0).sin();
+    }
+    let cleaned = Cleaner::default().clean(x.view(), FS).unwrap();
+    let left = stats::rms(error(&cleaned.leads, &ecg).as_slice());
+    assert!(left < 0.4 * stats::rms(error(&x, &ecg).as_slice()), "{left} mV is left");
+    assert_eq!(cleaned.removed[0].strongest_lead(), 8);
+}
+
+#[test]
 fn two_leads_keep_their_beats_and_warn_of_the_f_waves() {
     let (ecg, x) = spoilt(Artefact::ElectrodeMotion, 15.0);
     let cleaned = Cleaner::default().clean(x.view().select_rows(&[1, 6]).view(), FS).unwrap();

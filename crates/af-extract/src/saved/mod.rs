@@ -120,13 +120,15 @@ fn encode(version: &str, input: &Recording, extraction: &Extraction) -> Result<V
 }
 
 fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    // Opened like any new file, since a temporary one would be private to its owner.
-    let mut file = tempfile::Builder::new()
-        .prefix(".afx-")
-        .make_in(folder.unwrap_or(Path::new(".")), |name| File::create_new(name))?;
+    // Not by tempfile's builder, which starts a thread-local generator and makes a private file.
+    let names = (0_u64..).map(|k| path.with_file_name(format!(".afx-{}-{k}", std::process::id())));
+    let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AlreadyExists;
+    let mut drafts = names.map(|name| Ok((File::create_new(&name)?, name)));
+    let free = drafts.find(|draft| !draft.as_ref().is_err_and(is_taken));
+    let (mut file, name) = free.unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))?;
+    let draft = tempfile::TempPath::try_from_path(name)?;
     file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map_err(|error| error.error)?;
-    Ok(())
+    file.sync_all()?;
+    drop(file);
+    Ok(draft.persist(path).map_err(|failure| failure.error)?)
 }

@@ -55,7 +55,8 @@ fn each_fault_is_given_as_a_reason() {
     };
     has(judged("joint-fit", 1, |s| (s.amplitude_mv, s.noise_mv) = (Some(0.01), 0.2)), "noise");
     has(judged("joint-fit", 1, |s| s.heart_rate_bpm = 175.0), "short_tq");
-    let varying = altered(&simulate(|_| {}).recording, |x| {
+    // Beats that change in size, beside f-waves so fine that the change shows in every lead.
+    let varying = altered(&simulate(|s| s.amplitude_mv = Some(0.015)).recording, |x| {
         x.iter_rows_mut().for_each(|row| {
             (0..).zip(row).for_each(|(t, value)| *value *= 1.0 + 0.2 * (f64::from(t) / 200.0).sin())
         });

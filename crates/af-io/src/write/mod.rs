@@ -4,12 +4,13 @@ mod csv;
 mod mat;
 mod wfdb;
 
-use std::fmt;
+use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use af_linalg::View;
 use af_record::{Recording, tidy_lead_names};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::{Error, ErrorKind, Result, decode};
 
@@ -124,13 +125,18 @@ fn encoder(path: &Path, fs: f64, leads: Vec<String>) -> Result<Box<dyn Encoder>>
 }
 
 /// A hidden file beside `path`, so that renaming it is atomic.
+///
+/// tempfile's own names come from a thread-local generator, which a library that is unloaded must
+/// not start, and its own files are private to their owner.
 fn draft(path: &Path) -> Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    // Opened as any other file is, it gets the user's usual permissions and not private ones.
-    let create = |path: &Path| std::fs::File::create_new(path);
-    Ok(tempfile::Builder::new()
-        .prefix(".afx-")
-        .make_in(folder.unwrap_or(Path::new(".")), create)?)
+    let mut number = 0_u64;
+    loop {
+        let name = path.with_file_name(format!(".afx-{}-{number}", std::process::id()));
+        match File::create_new(&name) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            file => return Ok(NamedTempFile::from_parts(file?, TempPath::try_from_path(name)?)),
+        }
+    }
 }
 
 fn publish(draft: NamedTempFile, path: &Path) -> Result<()> {
