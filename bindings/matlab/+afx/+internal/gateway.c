@@ -484,7 +484,10 @@ static const struct {
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     (void)nlhs;
     // faer leaves destructors with the thread, so this code must never be unloaded.
-    if (!mexIsLocked()) {
+    // Octave's mexIsLocked searches the whole path, which takes longer than an extraction.
+    static int is_locked;
+    if (!is_locked) {
+        is_locked = 1;
         mexLock();
         mexAtExit(free_all);
     }
