@@ -123,7 +123,8 @@ impl Reading {
 /// The saved result in a file; `None` if the file is of another kind.
 pub(crate) fn load_saved(path: &Path) -> Result<Option<Saved>> {
     let by_name = extension(path) == "afx";
-    if !by_name && !path.is_file() {
+    // An empty file could be the start of anything.
+    if !by_name && !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
         return Ok(None);
     }
     match Saved::load(path) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use af_beats::Beats;
 use af_dsp::{Filter, Resampler, Spectrum, Welch};
-use af_linalg::{Matrix, View, kernels};
+use af_linalg::{Matrix, View, kernels, stats};
 use af_metrics::{self as metrics, Concentration, FrequencyTrend};
 
 use crate::prepare::{Prepared, complement, total};
@@ -17,6 +17,8 @@ const TREND_WINDOW_S: f64 = 2.56;
 const TREND_STEP_S: f64 = 1.0;
 /// A lead of which the noise filter kept less has no amplitude worth restoring.
 const LARGEST_CORRECTION: f64 = 2.0;
+/// Below this, the noise of a lead counts for more than its size in the choice of the best.
+const CLEAR_PROMINENCE: f64 = 8.0;
 
 /// The measures of an atrial signal.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +55,11 @@ pub(crate) struct Subject<'a> {
 impl Subject<'_> {
     pub(crate) fn beat_times(&self) -> Vec<f64> {
         self.beats.iter().flat_map(|beats| beats.iter().map(|beat| beat.time_s)).collect()
+    }
+
+    /// A lead at the low rate, before any noise filter: one makes any peak stand out.
+    pub(crate) fn unfiltered(&self, lead: usize) -> &[f64] {
+        self.background.unwrap_or(self.slow).row(lead)
     }
 
     /// Without beats, the whole signal.
@@ -114,8 +121,24 @@ impl Meter {
         slow
     }
 
-    pub(crate) fn slow_spectrum(&self, slow: &[f64]) -> Spectrum {
-        self.slow_welch.spectrum(slow)
+    /// The power at a peak over the noise there, which falls as a power of the frequency and so
+    /// follows from both sides of the atrial band.
+    pub(crate) fn prominence(&self, slow: &[f64], peak_hz: f64) -> f64 {
+        let spectrum = self.slow_welch.spectrum(slow);
+        let level = |low, high| stats::mean(&spectrum.density()[spectrum.bins(low, high)]);
+        // The removal of the baseline has halved the power below the band.
+        let (below, above) = (2.0 * level(2.2, 3.0), level(16.0, 24.0));
+        let position = ((peak_hz / 2.6).ln() / (20.0_f64 / 2.6).ln()).clamp(0.0, 1.0);
+        let noise = below.powf(1.0 - position) * above.powf(position);
+        (level(peak_hz - 0.7, peak_hz + 0.7) / noise).max(0.0)
+    }
+
+    /// How well a lead of unit power shows f-waves: a narrow peak that stands clear of the noise.
+    fn clarity(&self, measures: &Measures, unfiltered: &[f64]) -> f64 {
+        let peak = measures.get(Measure::DOMINANT_FREQUENCY);
+        let prominence = peak.map_or(0.0, |peak| self.prominence(unfiltered, peak));
+        measures.get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0).powi(2)
+            / (1.0 + CLEAR_PROMINENCE / prominence).powi(3)
     }
 
     /// The samples of the low rate that lie in a range of the full one.
@@ -141,17 +164,20 @@ impl Meter {
         let spectrum = |lead: usize| hidden(atrial.row(lead), unknown[lead].iter().cloned());
         let (mut lead_measures, mut merits) =
             (Vec::with_capacity(leads), Vec::with_capacity(leads));
-        let mut shared: Option<Measures> = None;
+        let mut shared: Option<(Measures, f64)> = None;
         for lead in 0..leads {
-            let (row, power) =
-                (slow.row(lead), af_linalg::stats::rms(subject.slow.row(lead)).powi(2));
+            let (row, power) = (slow.row(lead), stats::rms(subject.slow.row(lead)).powi(2));
             let alike = subject.one_source && unknown[lead].is_empty() && power > 0.0;
-            let mut measures = match &shared {
+            let (mut measures, clarity) = match &shared {
                 Some(shared) if alike => shared.clone(),
-                _ => self.shape_measures(&spectrum(lead), row, &times),
+                _ => {
+                    let measures = self.shape_measures(&spectrum(lead), row, &times);
+                    let clarity = self.clarity(&measures, subject.unfiltered(lead));
+                    (measures, clarity)
+                }
             };
             if alike && shared.is_none() {
-                shared = Some(measures.clone());
+                shared = Some((measures.clone(), clarity));
             }
             let to_microvolts = 1000.0
                 * subject
@@ -165,8 +191,7 @@ impl Meter {
                 Measure::AMPLITUDE_PEAK_TO_PEAK,
                 amplitude.map(|size| to_microvolts * size.peak_to_peak),
             );
-            merits
-                .push(power * measures.get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0).powi(3));
+            merits.push(power * clarity);
             lead_measures.push(measures);
         }
         let live = (0..leads).filter(|&lead| prepared.is_live(lead));
@@ -246,7 +271,7 @@ fn slope(trend: &[TrendPoint]) -> Option<f64> {
         .iter()
         .enumerate()
         .flat_map(|(k, a)| points[..k].iter().map(move |b| (a.1 - b.1) / (a.0 - b.0)));
-    (points.len() > 2).then(|| af_linalg::stats::median(pairs))
+    (points.len() > 2).then(|| stats::median(pairs))
 }
 
 /// The times of the beats with a NaN wherever the signal is absent, and may hide a beat.

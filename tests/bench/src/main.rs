@@ -11,7 +11,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use af_bss::{FastIca, Matrix};
-use af_extract::{Extractor, Options};
+use af_extract::{Extractor, Options, Recording};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -32,7 +32,9 @@ fn per_record(whole: bool, method: &str, folder: &str) -> Result<f64> {
         let recording = af_io::read(path, &Default::default())?;
         total += milliseconds(|| {
             black_box(if whole {
-                extractor.extract(&recording)?.atrial
+                // From the caller's own array, as in the other hosts.
+                let copy = Recording::new(recording.samples().to_matrix(), recording.fs())?;
+                extractor.extract(&copy.with_leads(recording.leads())?)?.atrial
             } else {
                 extractor.atrial(&recording)?
             });

@@ -15,7 +15,7 @@ fn input_that_cannot_be_processed() {
     desk.write("fake.afx", "no result");
     desk.write("earlier.csv", "to be kept");
     for (input, cause) in [
-        ("empty.csv", "empty"),
+        ("empty.csv", "the file is empty"),
         ("short.csv", "too short"),
         ("constant.csv --fs 4000", "constant"),
         ("constant.csv --fs 500", "constant"),

@@ -54,6 +54,11 @@ fn supplied_beats_are_used() {
     desk.write("numpy.csv", format!("\u{feff}sample\r\n{}", floats.collect::<String>()));
     assert_eq!(desk.json("extract ecg.hea --beats numpy.csv")["beats"], truth);
 
+    let list: String = beats.iter().map(|beat| format!("{beat}\r")).collect();
+    let wide = [0xfeff].into_iter().chain(list.encode_utf16()).flat_map(u16::to_le_bytes);
+    desk.write("unicode.txt", wide.collect::<Vec<u8>>());
+    assert_eq!(desk.json("extract ecg.hea --beats unicode.txt")["beats"], truth);
+
     // WFDB: the code of a normal beat in six bits, and the step in ten.
     let steps = beats.iter().scan(0, |last, &beat| Some(beat - std::mem::replace(last, beat)));
     let words = steps.map(|step| 1 << 10 | step).chain([0]);

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use af_beats::Locked;
-use af_dsp::Spectrum;
 use af_linalg::{kernels, project, stats};
 
 use crate::measuring::{Meter, Subject};
@@ -27,20 +26,6 @@ pub(crate) struct Evidence {
     pub(super) concentration: f64,
     pub(super) residue: Option<f64>,
     pub(super) tq_share: f64,
-}
-
-/// The mean density from `low` to `high` Hz.
-fn level(spectrum: &Spectrum, low: f64, high: f64) -> f64 {
-    stats::mean(&spectrum.density()[spectrum.bins(low, high)])
-}
-
-/// Noise falls as a power of the frequency, so its level at the peak follows from both sides.
-fn prominence(spectrum: &Spectrum, peak_hz: f64) -> f64 {
-    // The removal of the baseline has halved the power below the band.
-    let (below, above) = (2.0 * level(spectrum, 2.2, 3.0), level(spectrum, 16.0, 24.0));
-    let position = ((peak_hz / 2.6).ln() / (20.0_f64 / 2.6).ln()).clamp(0.0, 1.0);
-    let noise = below.powf(1.0 - position) * above.powf(position);
-    (level(spectrum, peak_hz - 0.7, peak_hz + 0.7) / noise).max(0.0)
 }
 
 /// The T-Q intervals joined, smoothed over 12 ms, and without the slopes of wander and T waves.
@@ -72,9 +57,7 @@ impl Evidence {
         let ecg = project(prepared.expansion.row(lead), prepared.x.view())?;
         let quiet = subject.tq_intervals();
         let pieces = |x: &[f64]| quiet_pieces(x, &quiet, prepared.fs);
-        // A noise filter makes any peak stand out, so the signal before it counts.
-        let unfiltered = subject.background.unwrap_or(subject.slow).row(lead);
-        let spectrum = meter.slow_spectrum(unfiltered);
+        let unfiltered = subject.unfiltered(lead);
         Ok(Self {
             locked,
             beats: times.len(),
@@ -83,7 +66,7 @@ impl Evidence {
             irregularity: af_metrics::heart_rate(&times)
                 .and_then(|rate| rate.median_change)
                 .unwrap_or(f64::INFINITY),
-            prominence: frequency_hz.map_or(0.0, |peak| prominence(&spectrum, peak)),
+            prominence: frequency_hz.map_or(0.0, |peak| meter.prominence(unfiltered, peak)),
             agreement: af_metrics::correlation(&pieces(subject.atrial.row(lead)), &pieces(&ecg)),
             relative_size: stats::rms(unfiltered) / stats::rms(prepared.x.as_slice()),
             concentration: get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0),

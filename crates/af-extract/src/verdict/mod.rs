@@ -104,10 +104,18 @@ impl Evidence {
 
     fn harmonic(&self) -> Option<Finding> {
         let (peak, rate) = (self.frequency_hz?, self.heart_rate_hz?);
+        if let Locked::Flutter { frequency_hz } = self.locked {
+            return (peak > 1.5 * frequency_hz).then(|| {
+                let message = format!(
+                    "the peak lies well above the flutter rate of {frequency_hz:.1} Hz, so it is \
+                     a harmonic of that or comes from the T waves"
+                );
+                (Doubtful, Notice::new("flutter_harmonic", message))
+            });
+        }
         let multiple = (peak / rate).round();
-        let is_flutter = matches!(self.locked, Locked::Flutter { .. });
         let on_it = self.irregularity < REGULAR && (peak - multiple * rate).abs() < HARMONIC_HZ;
-        (on_it && !is_flutter).then(|| {
+        on_it.then(|| {
             let message = format!(
                 "the peak lies at {multiple} times the regular heart rate, so it may come from \
                  the ventricles"

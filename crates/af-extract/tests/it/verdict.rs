@@ -1,7 +1,9 @@
 //! A peak between 3 and 12 Hz must not pass for a finding.
 
-use af_extract::{Method, Verdict};
-use af_linalg::{Matrix, Random};
+use std::f64::consts::TAU;
+
+use af_extract::{Measure, Method, Verdict};
+use af_linalg::{Matrix, Random, kernels};
 use af_sim::{Conduction, Rhythm, Simulation};
 
 use crate::support::*;
@@ -45,6 +47,33 @@ fn an_irregular_rhythm_without_f_waves_is_never_good() {
         let result = judged(method.name(), seed, |s| s.amplitude_mv = Some(0.0));
         assert_ne!(result.verdict, Verdict::Good, "{}, seed {seed}", method.name());
     }
+}
+
+#[test]
+fn a_lead_that_shakes_is_not_the_best() {
+    let (ecg, mut random) = (simulate(|_| {}), Random::new(1));
+    let mut motion = Matrix::from_fn(1, 5000, |_, _| random.normal());
+    af_dsp::Filter::bandpass(2, 1.5, 3.5, 500.0).unwrap().zero_phase_mirrored(&mut motion, 500);
+    let shaken = altered(&ecg.recording, |x| kernels::add_scaled(x.row_mut(9), 3.0, motion.row(0)));
+    for method in ["joint-fit", "abs"] {
+        let result = extract(method, &shaken).unwrap();
+        assert_ne!(result.best_lead, 9, "{method}");
+        assert!(result.measures.get(Measure::DOMINANT_FREQUENCY) > Some(5.0), "{method}");
+    }
+}
+
+#[test]
+fn a_harmonic_of_flutter_is_not_given_as_its_rate() {
+    let ecg = simulate(|s| {
+        (s.rhythm, s.frequency_hz) = (Rhythm::Flutter(Conduction::Fixed(4)), Some(5.0));
+    });
+    let doubled = altered(&ecg.recording, |x| {
+        for row in x.iter_rows_mut() {
+            (0..).zip(row).for_each(|(t, value)| *value += 0.2 * (TAU * f64::from(t) / 50.0).sin());
+        }
+    });
+    let result = extract("joint-fit", &doubled).unwrap();
+    assert!(codes(&result.reasons).contains(&"flutter_harmonic"), "{:?}", result.reasons);
 }
 
 #[test]
