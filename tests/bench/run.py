@@ -1,6 +1,7 @@
 """Prints the tables of docs/speed.md. `cargo xtask bench` builds what it needs, and runs it.
 
 A ratio's two sides are timed one after the other, on one thread, each as the best of three runs.
+Ratios near 1 or 2 drown in a machine's drift, so they are the median of several such pairs.
 """
 
 import argparse
@@ -80,10 +81,17 @@ def methods(bench: Bench) -> Rows:
         theirs = numpy_ms(method if method in TWINS else "fastica", records)
         ours = bench.timing("atrial", method, bench.records)
         batch = ["batch", bench.work / "cohort", "-o", bench.work / "table.csv", "--method", method]
-        one, two = (min(bench.afx(*batch, "--jobs", jobs) for _ in range(3)) for jobs in (1, 2))
-        whole = one[0] / (BATCH_COPIES * len(records))
+        runs = np.array([[bench.afx(*batch, "--jobs", jobs) for jobs in (1, 2)] for _ in range(5)])
+        (one, two), peak = runs[:, :, 0].T, runs[:, 0, 1].max()
+        whole = one[:3].min() / (BATCH_COPIES * len(records))
         times = [f"{ms:.2f} ({theirs / ms:.1f}×)" for ms in (ours, whole)]
-        yield [f"`{method}`", f"{theirs:.1f}", *times, f"{one[0] / two[0]:.2f}×", f"{one[1]:.0f}"]
+        yield [
+            f"`{method}`",
+            f"{theirs:.1f}",
+            *times,
+            f"{np.median(one / two):.2f}×",
+            f"{peak:.0f}",
+        ]
 
 
 def scikit_learn(x: np.ndarray) -> np.ndarray:
@@ -137,8 +145,9 @@ def hosts(bench: Bench) -> Rows:
         ]
         if shutil.which("mkoctfile"):
             callers += [partial(printed, *octave, "--eval", f"call('{method}', '{bench.records}')")]
-        rust, *others = np.min([[call() for call in callers] for _ in range(3)], axis=0)
-        cells = [f"{ms:.2f} ({100 * (ms / rust - 1):+.0f} %)" for ms in others]
+        rounds = np.array([[call() for call in callers] for _ in range(7)])
+        (rust, *others), more = np.median(rounds, 0), np.median(rounds[:, 1:] / rounds[:, :1], 0)
+        cells = [f"{ms:.2f} ({it - 1:+.0%})" for ms, it in zip(others, more, strict=True)]
         yield [f"`{method}`", f"{rust:.2f}", *[*cells, "not installed"][:2]]
 
 
