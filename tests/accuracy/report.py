@@ -47,8 +47,9 @@ def truth_row(name, rows):
 
 def honesty_row(name, rows):
     scored = [case for scenario, cases in rows.items() if scenario != "paper" for case in cases]
-    good = [case["corr"] >= 0.8 for case in scored if case["good"]]
-    return [name, f"{len(good)} of {len(scored)}", sum(good)]
+    good = [case for case in scored if case["good"]]
+    close, right = sum(case["corr"] >= 0.8 for case in good), sum(case["freq"] for case in good)
+    return [name, f"{len(good)} of {len(scored)}", close, int(right)]
 
 
 def real_row(name, rows):
@@ -115,7 +116,7 @@ def main():
     )
     table(
         "Mixtures called good",
-        ["method", "good", "of these, 0.8 or more"],
+        ["method", "good", "0.8 or more", "right frequency"],
         [honesty_row(m, known[m]) for m in ours],
     )
     header = ["method", "residue", "within", "fidelity", "gain", "sc", "good"]

@@ -20,6 +20,7 @@ use crate::{Extracted, Result, Warning};
 /// - The leads are whitened. That changes no result, but the covariance of twelve is singular.
 /// - The support can cycle, so the iterations are bounded, and end at a support seen before.
 /// - The support is sought below about 20 Hz, which saves time and keeps it off the mains.
+/// - It is sought above `lowest_hz`, as it can otherwise drift to the T waves from every start.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MaxVit {
@@ -27,6 +28,8 @@ pub struct MaxVit {
     pub bands: usize,
     /// The total width of the support in Hz.
     pub support_hz: f64,
+    /// The lowest frequency of the support in Hz. The paper has 0.
+    pub lowest_hz: f64,
     /// The bound on the iterations from each starting band.
     pub max_iterations: usize,
     /// The spectral concentration that chooses the result; its `search_hz` is the atrial band.
@@ -42,6 +45,7 @@ impl Default for MaxVit {
         Self {
             bands: 8,
             support_hz: 2.5,
+            lowest_hz: 2.5,
             max_iterations: 30,
             concentration: Concentration::MAXVIT,
             learning_fs_hz: LEARNING_FS_HZ,
@@ -109,6 +113,8 @@ impl MaxVit {
         let (spectra, fourier) = (slow.spectra()?, Fourier::new(&slow)?);
         let size = ((self.support_hz / fourier.resolution).round() as usize).max(1);
         let (low, high) = self.concentration.search_hz;
+        require((0.0..=low).contains(&self.lowest_hz), "the support must reach down to the band")?;
+        let lowest = (self.lowest_hz / fourier.resolution).ceil() as usize;
         let edge = |band: usize| low * (high / low).powf(band as f64 / self.bands as f64);
 
         let mut runs = Vec::with_capacity(self.bands);
@@ -124,7 +130,7 @@ impl MaxVit {
                         .collect(),
                     filter: white.filter(&direction)?,
                 });
-                let next = fourier.strongest_bins(&direction, size)?;
+                let next = fourier.strongest_bins(&direction, size, lowest)?;
                 if next == support || seen.contains(&next) || steps.len() == self.max_iterations {
                     break (direction, next == support);
                 }
@@ -167,15 +173,16 @@ impl Fourier {
         Ok(symmetric_eigen(gram(on_support.view()).view())?.vectors.row(0).to_vec())
     }
 
-    /// The presence indicator (4): the `count` bins where the output is strongest, rising.
-    fn strongest_bins(&self, direction: &[f64], count: usize) -> Result<Vec<usize>> {
-        let output = project(direction, self.rows.view())?;
+    /// The presence indicator (4): the `count` strongest bins of the output from `lowest` up, rising.
+    fn strongest_bins(&self, direction: &[f64], count: usize, lowest: usize) -> Result<Vec<usize>> {
+        let lowest = lowest.min(self.rows.cols() / 2 - 1);
+        let output = project(direction, self.rows.view().columns(2 * lowest..self.rows.cols()))?;
         let power: Vec<f64> =
             output.as_chunks().0.iter().map(|[re, im]| re * re + im * im).collect();
         // Floats that are not negative sort as their bits do.
         let mut ranked: Vec<u64> = power.iter().map(|power| power.to_bits()).collect();
         let threshold = *ranked.select_nth_unstable(power.len().saturating_sub(count)).1;
-        Ok((0..power.len()).filter(|&bin| power[bin].to_bits() >= threshold).collect())
+        Ok((lowest..).zip(power).filter(|it| it.1.to_bits() >= threshold).map(|it| it.0).collect())
     }
 }
 

@@ -165,9 +165,9 @@ impl Meter {
         let (mut lead_measures, mut merits) =
             (Vec::with_capacity(leads), Vec::with_capacity(leads));
         let mut shared: Option<(Measures, f64)> = None;
-        for lead in 0..leads {
+        for (lead, gaps) in unknown.iter().enumerate() {
             let (row, power) = (slow.row(lead), stats::rms(subject.slow.row(lead)).powi(2));
-            let alike = subject.one_source && unknown[lead].is_empty() && power > 0.0;
+            let alike = subject.one_source && gaps.is_empty() && power > 0.0;
             let (mut measures, clarity) = match &shared {
                 Some(shared) if alike => shared.clone(),
                 _ => {

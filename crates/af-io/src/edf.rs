@@ -1,6 +1,7 @@
 //! EDF, EDF+ and BDF. The fields that name the patient are never looked at.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::ops::Range;
@@ -134,9 +135,9 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
             signal.per_record as f64 / duration,
             if header[251] == b' ' { 1e-12 } else { 5e-7 / duration },
         );
-        if !gaps.contains_key(&signal.per_record) {
+        if let Entry::Vacant(slot) = gaps.entry(signal.per_record) {
             let stored = limits::check_samples(record_count * signal.per_record as u64)?;
-            gaps.insert(signal.per_record, gaps_of(&delays, signal.per_record, fs, stored)?);
+            slot.insert(gaps_of(&delays, signal.per_record, fs, stored)?);
         }
         let count = gaps[&signal.per_record].count();
         channels.push(Channel::new(&signal.label, signal.quantity.clone(), Some(fs), count));

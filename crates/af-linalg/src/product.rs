@@ -13,6 +13,7 @@ fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Matrix {
 
 impl View<'_> {
     /// `self * other`.
+    #[allow(clippy::should_implement_trait, reason = "it can fail, which `*` would hide")]
     pub fn mul(self, other: View<'_>) -> Result<Matrix> {
         same_size(self.cols(), other.rows())?;
         Ok(product(self.faer(), other.faer()))

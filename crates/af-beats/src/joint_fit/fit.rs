@@ -24,6 +24,8 @@ const MOST_STEPS: usize = 60;
 
 /// One vector of unknowns per class.
 type Unknowns = Vec<Vec<f64>>;
+/// Maps one class's vector to another.
+type PerClass<'a> = dyn Fn(&Equations<'_>, &[f64]) -> af_linalg::Result<Vec<f64>> + 'a;
 
 fn dot(a: &Unknowns, b: &Unknowns) -> f64 {
     a.iter().zip(b).map(|(a, b)| kernels::dot(a, b)).sum()
@@ -43,15 +45,13 @@ fn descend(
     y: &Matrix,
     tolerance: f64,
 ) -> af_linalg::Result<(Unknowns, Matrix, usize)> {
-    let each =
-        |vectors: &Unknowns,
-         apply: &dyn Fn(&Equations<'_>, &[f64]) -> af_linalg::Result<Vec<f64>>| {
-            equations
-                .iter()
-                .zip(vectors)
-                .map(|(class, vector)| apply(class, vector))
-                .collect::<af_linalg::Result<Unknowns>>()
-        };
+    let each = |vectors: &Unknowns, apply: &PerClass<'_>| {
+        equations
+            .iter()
+            .zip(vectors)
+            .map(|(class, vector)| apply(class, vector))
+            .collect::<af_linalg::Result<Unknowns>>()
+    };
     let draw = |unknowns: &Unknowns, factor: f64, mut signal: Matrix| {
         equations
             .iter()

@@ -17,6 +17,13 @@ fn error_db(estimate: &[f64], truth: &[f64]) -> f64 {
     10.0 * (1.0 - af_metrics::correlation(estimate, truth).unwrap_or(0.0).abs()).log10()
 }
 
+/// With the support free to drift below the atrial band.
+fn as_published() -> MaxVit {
+    let mut maxvit = MaxVit::default();
+    maxvit.lowest_hz = 0.0;
+    maxvit
+}
+
 /// A sawtooth of 45 µV, mixed at random into sinus rhythm.
 pub(crate) fn figure_2(data: &Data, out: &Path) -> Result<()> {
     let (mut random, mut errors, mut bounds) =
@@ -33,7 +40,7 @@ pub(crate) fn figure_2(data: &Data, out: &Path) -> Result<()> {
         x.iter_rows_mut()
             .for_each(|lead| kernels::add_scaled(lead, gain * random.normal(), &truth));
 
-        let trace = MaxVit::default().trace(x.view(), ecg.fs)?;
+        let trace = as_published().trace(x.view(), ecg.fs)?;
         let steps = &trace.runs[trace.chosen].steps;
         for (iteration, errors) in errors.iter_mut().enumerate() {
             let filter = &steps[iteration.min(steps.len() - 1)].filter;
@@ -68,11 +75,13 @@ pub(crate) fn figure_2(data: &Data, out: &Path) -> Result<()> {
 }
 
 pub(crate) fn figure_3(data: &Data, out: &Path) -> Result<()> {
-    let mut differences = Vec::new();
+    let (mut differences, mut gains) = (Vec::new(), Vec::new());
     for ecg in &data.af {
         let (x, fs) = (ecg.eight.view(), ecg.fs);
-        let ours = ecg.peak(&MaxVit::default().extract(x, fs)?.source, Concentration::MAXVIT)?;
+        let ours = ecg.peak(&as_published().extract(x, fs)?.source, Concentration::MAXVIT)?;
+        let bounded = ecg.peak(&MaxVit::default().extract(x, fs)?.source, Concentration::MAXVIT)?;
         let theirs = ecg.peak(&StBss::default().extract(x, fs)?.source, Concentration::MAXVIT)?;
+        gains.push(100.0 * (bounded.concentration - theirs.concentration));
         differences.push((
             ours.frequency_hz - theirs.frequency_hz,
             100.0 * (ours.concentration - theirs.concentration),
@@ -85,6 +94,7 @@ pub(crate) fn figure_3(data: &Data, out: &Path) -> Result<()> {
         "Records where MaxViT has the higher SC",
         [count(concentration.iter().map(|&it| it > 0.0))],
     );
+    row("SC (points), with the support above 2.5 Hz", [spread(&gains, 1)]);
     row("Frequencies within 0.5 Hz", [count(frequency.iter().map(|it| it.abs() <= 0.5))]);
     plot(
         &out.join("maxvit-3.svg"),

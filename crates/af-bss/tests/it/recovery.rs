@@ -109,6 +109,9 @@ fn what_a_method_misses_is_a_warning() {
 
     let mut slow = Matrix::from_fn(3, 2000, |_, _| random.normal());
     af_dsp::Filter::lowpass(2, 1.0, 200.0).unwrap().zero_phase(&mut slow, 0);
-    let warnings = MaxVit::default().extract(slow.view(), 200.0).unwrap().warnings;
+    let free = with!(MaxVit::default(), lowest_hz = 0.0);
+    let warnings = free.extract(slow.view(), 200.0).unwrap().warnings;
     assert!(warnings.contains(&Warning::SupportOutsideBand), "{warnings:?}");
+    let runs = MaxVit::default().trace(slow.view(), 200.0).unwrap().runs;
+    assert!(runs.iter().flat_map(|run| &run.steps).all(|step| step.support_hz[0] >= 2.5));
 }

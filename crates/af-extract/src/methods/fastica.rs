@@ -1,5 +1,6 @@
 use af_bss::{Approach, FastIca, Nonlinearity};
 
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer, Number};
 use crate::{Parameter, Result};
@@ -10,7 +11,15 @@ pub(super) const METHOD: Method = Method {
     reference: "Rieta, Castells, Sánchez and Igual",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[APPROACH, NONLINEARITY, MAX_ITERATIONS, TOLERANCE, KURTOSIS_LIMIT, EARLY_STOP],
+    parameters: &[
+        APPROACH,
+        NONLINEARITY,
+        MAX_ITERATIONS,
+        TOLERANCE,
+        KURTOSIS_LIMIT,
+        EARLY_STOP,
+        PROJECTION,
+    ],
     run,
 };
 

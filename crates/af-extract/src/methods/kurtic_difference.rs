@@ -1,5 +1,6 @@
 use af_bss::{Estimator, KurticDifference};
 
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer};
 use crate::{Parameter, Result};
@@ -10,7 +11,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Phlypo et al.",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[ESTIMATOR, BOOTSTRAP, SEED, MAX_ITERATIONS],
+    parameters: &[ESTIMATOR, BOOTSTRAP, SEED, MAX_ITERATIONS, PROJECTION],
     run,
 };
 

@@ -1,5 +1,6 @@
 use af_bss::MaxVit;
 
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
 use crate::{Parameter, Result};
@@ -10,7 +11,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Phlypo, Zarzoso and Lemahieu (2010)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[BANDS, SUPPORT, MAX_ITERATIONS],
+    parameters: &[BANDS, SUPPORT, LOWEST, MAX_ITERATIONS, PROJECTION],
     run,
 };
 
@@ -21,6 +22,12 @@ const SUPPORT: Parameter = Parameter::new(
     "2.5",
     Number(0.1, 10.0),
     "The total width of the spectral support",
+);
+const LOWEST: Parameter = Parameter::new(
+    "lowest-hz",
+    "2.5",
+    Number(0.0, 3.0),
+    "The lowest frequency of the support; the paper has 0",
 );
 const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
@@ -33,6 +40,7 @@ fn run(input: &Input<'_>) -> Result<Output> {
     let mut maxvit = MaxVit::default();
     maxvit.bands = input.options.get(&BANDS)?;
     maxvit.support_hz = input.options.get(&SUPPORT)?;
+    maxvit.lowest_hz = input.options.get(&LOWEST)?;
     maxvit.max_iterations = input.options.get(&MAX_ITERATIONS)?;
     Ok(maxvit.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

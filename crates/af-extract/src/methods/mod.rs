@@ -6,6 +6,7 @@ mod fastica;
 mod joint_fit;
 mod kurtic_difference;
 mod maxvit;
+mod projection;
 mod scica;
 mod sobi;
 mod st_bss;
@@ -210,6 +211,10 @@ impl Method {
                 needed: self.fewest_beats,
             });
         }
-        (self.run)(input)
+        let mut output = (self.run)(input)?;
+        if let Activity::Source { signal, topography, .. } = &mut output.activity {
+            projection::refit(input, signal, topography)?;
+        }
+        Ok(output)
     }
 }

@@ -1,6 +1,7 @@
 use af_bss::{Constraint, Reference, Scica};
 
 use super::com2::{MAX_ITERATIONS, TOLERANCE};
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Result;
 
@@ -10,7 +11,7 @@ pub(super) const SOFT_PCA: Method = Method {
     reference: "Bonizzi, Phlypo, Zarzoso, Meste and Fred",
     fewest_leads: 2,
     fewest_beats: 2,
-    parameters: &[MAX_ITERATIONS, TOLERANCE],
+    parameters: &[MAX_ITERATIONS, TOLERANCE, PROJECTION],
     run: |input| run(input, Constraint::Soft, Reference::Pca),
 };
 

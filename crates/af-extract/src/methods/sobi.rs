@@ -1,5 +1,6 @@
 use af_bss::Sobi;
 
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
 use crate::{Parameter, Result};
@@ -10,7 +11,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Belouchrani et al. (1997)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[LAGS, LAG_STEP, MAX_ITERATIONS, TOLERANCE],
+    parameters: &[LAGS, LAG_STEP, MAX_ITERATIONS, TOLERANCE, PROJECTION],
     run,
 };
 

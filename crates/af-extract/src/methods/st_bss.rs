@@ -3,6 +3,7 @@ use af_bss::StBss;
 use super::fastica::{MAX_ITERATIONS, NONLINEARITY, TOLERANCE, nonlinearity};
 use super::sobi::{LAG_STEP, LAGS};
 
+use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::Number;
 use crate::{Parameter, Result};
@@ -13,7 +14,15 @@ pub(super) const METHOD: Method = Method {
     reference: "Castells et al. (2005)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[KURTOSIS_LIMIT, LAGS, LAG_STEP, NONLINEARITY, MAX_ITERATIONS, TOLERANCE],
+    parameters: &[
+        KURTOSIS_LIMIT,
+        LAGS,
+        LAG_STEP,
+        NONLINEARITY,
+        MAX_ITERATIONS,
+        TOLERANCE,
+        PROJECTION,
+    ],
     run,
 };
 

@@ -12,6 +12,8 @@ use crate::{Measure, Measurement, Result};
 #[derive(Debug)]
 pub(crate) struct Evidence {
     pub(super) locked: Locked,
+    /// Of all methods, only the joint fit takes them out.
+    pub(super) keeps_p_waves: bool,
     pub(super) beats: usize,
     pub(super) frequency_hz: Option<f64>,
     pub(super) heart_rate_hz: Option<f64>,
@@ -60,6 +62,7 @@ impl Evidence {
         let unfiltered = subject.unfiltered(lead);
         Ok(Self {
             locked,
+            keeps_p_waves: subject.background.is_none(),
             beats: times.len(),
             frequency_hz,
             heart_rate_hz: get(Measure::HEART_RATE).map(|rate| rate / 60.0),

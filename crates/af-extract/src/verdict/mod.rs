@@ -51,8 +51,10 @@ impl Evidence {
                 format!("fewer than {FEWEST_BEATS} heartbeats were found, too few to judge");
             return Some((Unusable, Notice::new("no_beats", message)));
         }
-        let clear_f_waves =
-            self.prominence > 2.0 * PROMINENCE.0 && self.agreement > Some(AGREEMENT.0);
+        // P waves that are left in the signal make a clear peak of their own, on a harmonic.
+        let clear_f_waves = self.prominence > 2.0 * PROMINENCE.0
+            && self.agreement > Some(AGREEMENT.0)
+            && !(self.keeps_p_waves && self.harmonic().is_some());
         let (verdict, message) = match self.locked {
             Locked::PWaves if self.is_fast_and_regular() => (
                 Unusable,

@@ -71,6 +71,24 @@ fn every_method_finds_a_single_source() {
 }
 
 #[test]
+fn a_source_has_its_true_share_of_each_lead() {
+    let error = |projection: &str| {
+        let mut options = Options::for_method("maxvit").unwrap();
+        options.set("projection", projection).unwrap();
+        stats::median(SEEDS.map(|seed| {
+            let truth = simulate(|s| (s.seed, s.sources) = (seed, 1));
+            let found = Extractor::new(options.clone()).extract(&truth.recording).unwrap();
+            let mut shares = truth.atrial.view().mul_vector(truth.atrial.row(V1)).unwrap();
+            let best = shares[found.best_lead];
+            shares.iter_mut().zip(found.topography.unwrap()).for_each(|(a, b)| *a = *a / best - b);
+            stats::rms(&shares)
+        }))
+    };
+    let (quiet, mixing) = (error("quiet"), error("mixing"));
+    assert!(quiet < 0.05 && quiet < 0.5 * mixing, "{quiet} against {mixing}");
+}
+
+#[test]
 fn frequency_and_amplitude_are_unbiased_in_noise() {
     let ratio = |seed: u64| {
         let truth = simulate(|s| {

@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
                 dataset.items.extend(items.into_iter().map(|item| (tag, item)));
             } else {
                 let value = self.take(length)?;
-                if matches!(tag >> 16, 0x003A | 0x5400) || tag >> 8 == 0x0008_01 {
+                if matches!(tag >> 16, 0x003A | 0x5400) || tag & !0xFF == 0x0008_0100 {
                     self.keep()?;
                     dataset.values.push((tag, value));
                 }

@@ -165,7 +165,7 @@ impl<'a> Cells<'a> {
         if let Some(&mark @ (b'.' | b',')) = rest.get(end).filter(|&&byte| !self.ends_cell(byte)) {
             end += 1;
             decimals = take_digits(&mut end);
-            if decimals == 0 || decimals == 3 && self.dialect.grouping.iter().any(|&m| m == mark) {
+            if decimals == 0 || decimals == 3 && self.dialect.grouping.contains(&mark) {
                 return None;
             }
         }

@@ -55,11 +55,13 @@ pub(crate) fn parts(path: &Path) -> Vec<PathBuf> {
     segments.chain(files).filter(|part| part != path).collect()
 }
 
+/// For each signal of the layout, a segment's own signal and the factor between the units.
+type Placement = Vec<Option<(usize, f64)>>;
+
 struct Record {
     /// The signals of the whole record.
     layout: Vec<Signal>,
-    /// Each with, for each signal of the layout, its own signal and the factor between the units.
-    segments: Vec<(Segment, Vec<Option<(usize, f64)>>)>,
+    segments: Vec<(Segment, Placement)>,
     /// The frames that each stretch covers, and its segment unless it is a gap.
     timeline: Vec<(Range<usize>, Option<usize>)>,
     /// The segment read last, and its open files.
