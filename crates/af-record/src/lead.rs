@@ -55,11 +55,13 @@ pub fn tidy_lead_names(names: &[impl AsRef<str>]) -> Vec<String> {
     let mut tidy: Vec<String> = Vec::with_capacity(names.len());
     // For each name that is taken, the number of its last copy.
     let mut taken: HashMap<String, usize> = HashMap::new();
-    for (index, name) in names.iter().map(|name| name.as_ref().trim()).enumerate() {
+    for (index, name) in names.iter().enumerate() {
+        let printable = name.as_ref().replace(char::is_control, " ");
+        let name = printable.trim();
         let stem = match standard_lead(name) {
             Some(standard) => standard.to_owned(),
             None if name.is_empty() => format!("ch{}", index + 1),
-            None => name.replace(char::is_control, " "),
+            None => name.to_owned(),
         };
         let key = stem.to_ascii_lowercase();
         let (mut name, mut copy) = (stem.clone(), taken.get(&key).copied().unwrap_or(1));

@@ -23,7 +23,7 @@ fn other_leads_are_not_taken_for_standard_ones() {
 
 #[test]
 fn tidy_names_differ_and_stay_tidy() {
-    let tidy = tidy_lead_names(&["ii", "MLII", "II_2", "", "a\nb", "Lead II"]);
-    assert_eq!(tidy, ["II", "II_2", "II_2_2", "ch4", "a b", "II_3"]);
+    let tidy = tidy_lead_names(&["ii", "MLII", "II_2", "", "a\nb", "Lead II", "V\u{1}", "\0"]);
+    assert_eq!(tidy, ["II", "II_2", "II_2_2", "ch4", "a b", "II_3", "V", "ch8"]);
     assert_eq!(tidy_lead_names(&tidy), tidy);
 }

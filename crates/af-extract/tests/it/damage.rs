@@ -31,10 +31,7 @@ fn compare(damaged: &Recording, clear: Range<usize>, check: impl Fn(&Extraction)
             &found.atrial.row(lead)[clear.clone()],
             FS,
         );
-        // Its filter comes from an ICA of a few seconds, which any change of the leads moves.
-        let lost_a_lead = found.warnings.iter().any(|warning| warning.code.ends_with("_lead"));
-        let least = if method == "scica-hard-ica" && lost_a_lead { 0.8 } else { LEAST_CORRELATION };
-        if score < least {
+        if score < LEAST_CORRELATION {
             failures.push((method, score));
         }
         check(&found);
