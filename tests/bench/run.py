@@ -1,7 +1,7 @@
 """Prints the tables of docs/speed.md. `cargo xtask bench` builds what it needs, and runs it.
 
 A ratio's two sides are timed one after the other, on one thread, each as the best of three runs.
-Ratios near 1 or 2 drown in a machine's drift, so they are the median of several such pairs.
+Small ratios drown in a machine's drift, so they are the median of several such pairs.
 """
 
 import argparse
@@ -115,9 +115,14 @@ def ica(bench: Bench) -> Rows:
         mixing = rng.standard_normal((channels, channels))
         x = mixing @ np.vstack([rng.laplace(size=half) / 2**0.5, rng.uniform(-1, 1, half) * 3**0.5])
         x.astype("<f8").tofile(bench.work / "mixed")
-        ours = bench.timing("ica", bench.work / "mixed", channels, bench.work / "unmixing")
-        runs = [(ours, np.fromfile(bench.work / "unmixing", "<f8").reshape(channels, channels))]
-        runs += [(best_ms(partial(peer, x)), peer(x)) for peer in (scikit_learn, python_picard)]
+        run = partial(bench.timing, "ica", bench.work / "mixed", channels, bench.work / "unmixing")
+        pairs = [(run(), best_ms(partial(scikit_learn, x))) for _ in range(5)]
+        ours, theirs = np.median(pairs, 0)
+        runs = [
+            (ours, np.fromfile(bench.work / "unmixing", "<f8").reshape(channels, channels)),
+            (theirs, scikit_learn(x)),
+            (best_ms(partial(python_picard, x)), python_picard(x)),
+        ]
         cells = [f"{ms:.2f} ({amari_distance(unmixing, mixing):.4f})" for ms, unmixing in runs]
         yield [f"{channels} × {samples:,}", *cells, f"{min(runs[1][0], runs[2][0]) / ours:.1f}×"]
 
@@ -147,7 +152,7 @@ def hosts(bench: Bench) -> Rows:
             callers += [partial(printed, *octave, "--eval", f"call('{method}', '{bench.records}')")]
         rounds = np.array([[call() for call in callers] for _ in range(7)])
         (rust, *others), more = np.median(rounds, 0), np.median(rounds[:, 1:] / rounds[:, :1], 0)
-        cells = [f"{ms:.2f} ({it - 1:+.0%})" for ms, it in zip(others, more, strict=True)]
+        cells = [f"{ms:.2f} ({100 * (it - 1):+.0f} %)" for ms, it in zip(others, more, strict=True)]
         yield [f"`{method}`", f"{rust:.2f}", *[*cells, "not installed"][:2]]
 
 

@@ -9,7 +9,7 @@ use crate::white::{LEARNING_FS_HZ, White, normalize, reject, whiten_to_tiles};
 use crate::{Extracted, Result, Separated, Warning};
 
 /// So many samples give a start from which two or three steps on all samples suffice.
-const ROUGH_SAMPLES_PER_CHANNEL: usize = 250;
+const ROUGH_SAMPLES_PER_CHANNEL: usize = 125;
 
 /// How FastICA keeps its sources apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -114,18 +114,19 @@ impl FastIca {
     /// Makes most of the steps on every `step`th sample, unless those miss some direction.
     fn separate_from_rough(&self, x: View<'_>, step: usize) -> Result<Option<Separated>> {
         let Ok(rough) = White::new(x, step, self.rank) else { return Ok(None) };
-        let (whitening, tiles) = whiten_to_tiles(x, self.rank)?;
-        if rough.rank() != whitening.rank() {
-            return Ok(None);
-        }
         let (rotation, start) = self.symmetric(rough.z.view())?;
         let filters = rotation.view().mul(rough.forward.view())?;
+        drop(rough);
+        let (whitening, tiles) = whiten_to_tiles(x, self.rank)?;
+        if filters.rows() != whitening.rank() {
+            return Ok(None);
+        }
         let mut rotation = filters.view().mul(whitening.backward().view())?;
         if !orthonormalize(&mut rotation)? {
             return Ok(None);
         }
         let finish = self.fixed_point(&tiles, &mut rotation, orthonormalize)?;
-        drop((tiles, rough));
+        drop(tiles);
         let progress = Progress { converged: true, ..start }.then(finish);
         let unmixing = rotation.view().mul(whitening.forward().view())?;
         let topographies = rotation.view().mul_transposed(whitening.backward().view())?;

@@ -193,8 +193,13 @@ impl Separated {
             scale(topography, sign);
         }
         let mut sources = unmixing.view().mul(x)?;
-        sources.center_rows();
-        let mut kurtosis: Vec<f64> = sources.iter_rows().map(white_kurtosis).collect();
+        // Row by row, while each is in the cache.
+        let centred_kurtosis = |source: &mut [f64]| {
+            let mean = stats::mean(source);
+            source.iter_mut().for_each(|value| *value -= mean);
+            white_kurtosis(source)
+        };
+        let mut kurtosis: Vec<f64> = sources.iter_rows_mut().map(centred_kurtosis).collect();
         // Sorted in place, as the sources can be large.
         for first in 0..kurtosis.len() {
             let lowest =
