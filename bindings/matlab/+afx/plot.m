@@ -27,31 +27,33 @@ seconds = (0:numel(ecg) - 1).' / r.fs_hz;
 [dark, red, blue] = deal([0.15, 0.15, 0.15], [0.8, 0.15, 0.1], [0.05, 0.35, 0.7]);
 
 clf();
-top = panel(1, 'time (s)', [r.leads{lead}, ' (mV)']);
+top = panel(0.70, '', [r.leads{lead}, ' (mV)']);
 line(seconds, ecg, 'Color', dark);
-line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o');
+line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o', ...
+    'MarkerSize', 3);
+set(top, 'XTickLabel', []);
 title([{sprintf('%s: %s', r.method, r.verdict)}; r.reasons], 'Interpreter', 'none');
 
-middle = panel(2, 'time (s)', 'atrial (uV)');
+middle = panel(0.46, 'time (s)', 'atrial (uV)');
 line(seconds, 1000 * atrial(:, lead), 'Color', blue);
 linkaxes([top, middle], 'x');
 set([top, middle], 'XLim', [0, r.duration_s]);
 
-bottom = panel(3, 'frequency (Hz)', 'mV^2 / Hz');
+bottom = panel(0.11, 'frequency (Hz)', 'mV^2 / Hz');
 shown = r.spectrum.frequency_hz <= 20;
 line(r.spectrum.frequency_hz(shown), r.spectrum.density(shown), 'Color', blue);
 line(r.dominant_frequency_hz * [1, 1], [0, max(r.spectrum.density(shown))], 'Color', red, ...
     'LineStyle', '--');
-title(sprintf('%s: peak at %.2f Hz, concentration %.2f', r.best_lead, r.dominant_frequency_hz, ...
-    r.spectral_concentration), 'Interpreter', 'none');
+text(0.98, 0.85, sprintf('%s: %.2f Hz, concentration %.2f', r.best_lead, r.dominant_frequency_hz, ...
+    r.spectral_concentration), 'Units', 'normalized', 'HorizontalAlignment', 'right', ...
+    'Interpreter', 'none');
 if nargout > 0
     panels = [top, middle, bottom];
 end
 end
 
-function handle = panel(row, across, up)
-handle = subplot(3, 1, row);
-set(handle, 'Box', 'on', 'XGrid', 'on', 'YGrid', 'on');
+function handle = panel(bottom, across, up)
+handle = axes('Position', [0.15, bottom, 0.8, 0.2], 'Box', 'on', 'XGrid', 'on', 'YGrid', 'on');
 xlabel(across);
 ylabel(up, 'Interpreter', 'none');
 end
