@@ -10,9 +10,11 @@ use crate::input::Input;
 /// The beats that fall in the chosen stretch, counted from its start.
 pub(crate) fn read(path: &Path, input: &Input) -> Result<Vec<usize>> {
     let bytes = fs::read(path).map_err(|error| Failure::io(path, error))?;
-    let all = match as_text(&bytes) {
-        None => annotated(path, input.fs)?,
-        Some(text) => listed(&text).map_err(|word| {
+    let text = af_io::decode_text(&bytes);
+    // A WFDB annotation file ends with a word of zeros, which no text holds.
+    let all = match text.contains('\0') {
+        true => annotated(path, input.fs)?,
+        false => listed(&text).map_err(|word| {
             let word = word.escape_debug().take(30).collect::<String>();
             let cause = format!("'{word}' is no sample number; give whole numbers from 0");
             Failure::in_file(path, cause)
@@ -31,19 +33,6 @@ pub(crate) fn read(path: &Path, input: &Input) -> Result<Vec<usize>> {
     Ok(beats)
 }
 
-/// Nothing for a WFDB annotation file, which ends with a word of zeros.
-fn as_text(bytes: &[u8]) -> Option<String> {
-    let wide = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
-    Some(text).filter(|text| !text.contains('\0'))
-}
-
 fn annotated(path: &Path, fs: f64) -> Result<Vec<usize>> {
     let annotations = af_io::read_annotations(path)?;
     let beats = annotations.iter().filter(|annotation| annotation.is_beat());
@@ -54,7 +43,7 @@ fn annotated(path: &Path, fs: f64) -> Result<Vec<usize>> {
 
 /// Whole numbers in a row or a column, perhaps under a title. The error is the word at fault.
 fn listed(text: &str) -> Result<Vec<usize>, String> {
-    let lines = text.trim_start_matches('\u{feff}').split(['\r', '\n']).map(str::trim);
+    let lines = text.split(['\r', '\n']).map(str::trim);
     let mut lines = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).peekable();
     lines.next_if(|line| line.trim_start_matches('"').starts_with(char::is_alphabetic));
     let words = lines.flat_map(|line| line.split([' ', '\t', ',', ';', '[', ']']));

@@ -89,8 +89,8 @@ impl Encoding {
     }
 }
 
-/// The text of a file, or of its start.
-pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
+/// The text of a file, or of its start: UTF-8, UTF-16 or Latin-1, without its byte-order mark.
+pub fn text(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = Encoding::of(bytes);
     encoding.decode(&bytes[mark..])
 }

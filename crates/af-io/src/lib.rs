@@ -26,6 +26,7 @@ mod xml;
 
 pub use af_linalg::{Matrix, View};
 pub use af_record::{Recording, Unit};
+pub use decode::text as decode_text;
 pub use error::{Error, ErrorKind, Result};
 pub use find::find_recordings;
 pub use reader::{ReadOptions, Reader, read};

@@ -240,11 +240,12 @@ impl Part {
         // The deviations of Gaussian noise with these quantiles.
         let usual = stats::quantile(&mut between, 0.5) / 0.67;
         let in_bursts = stats::quantile(&mut between, 0.8) / 1.28;
+        let rms = stats::rms(&irregular);
         Self {
-            size: gain * stats::rms(&irregular),
+            size: gain * rms,
             level: gain * usual,
             burst_level: gain * in_bursts,
-            is_sparse: stats::rms(&irregular) > MOST_SPARSE * usual,
+            is_sparse: rms > MOST_SPARSE * usual,
             leak: gain * largest(&repeating),
             ignores_beats,
             irregular,

@@ -121,12 +121,14 @@ fn encode(version: &str, input: &Recording, extraction: &Extraction) -> Result<V
 
 fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     // Not by tempfile's builder, which starts a thread-local generator and makes a private file.
-    let names = (0_u64..).map(|k| path.with_file_name(format!(".afx-{}-{k}", std::process::id())));
-    let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AlreadyExists;
-    let mut drafts = names.map(|name| Ok((File::create_new(&name)?, name)));
-    let free = drafts.find(|draft| !draft.as_ref().is_err_and(is_taken));
-    let (mut file, name) = free.unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))?;
-    let draft = tempfile::TempPath::try_from_path(name)?;
+    let mut number = 0_u64;
+    let (mut file, draft) = loop {
+        let name = path.with_file_name(format!(".afx-{}-{number}", std::process::id()));
+        match File::create_new(&name) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            file => break (file?, tempfile::TempPath::try_from_path(name)?),
+        }
+    };
     file.write_all(bytes)?;
     file.sync_all()?;
     drop(file);
