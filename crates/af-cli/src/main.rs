@@ -11,7 +11,6 @@ mod output;
 mod process;
 mod report;
 mod settings;
-mod table;
 mod views;
 
 use std::process::ExitCode;

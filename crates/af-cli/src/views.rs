@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use af_extract::{Extraction, Summary};
+use af_files::table;
 use clap::Args;
 use serde::Serialize;
 
@@ -10,7 +11,7 @@ use crate::failure::Result;
 use crate::input::Input;
 use crate::output::{self, Draft};
 use crate::report::Page;
-use crate::{console, findings, table};
+use crate::{console, findings};
 
 #[derive(Debug, Args)]
 pub(crate) struct Views {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use af_extract::{Extractor, Options};
+use af_files::table;
 use clap::Args;
 use rayon::ThreadPoolBuilder;
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -16,8 +17,8 @@ use crate::failure::{Failure, Result};
 use crate::input::Reading;
 use crate::journal::{Entry, Journal};
 use crate::output::{self, Draft};
+use crate::process;
 use crate::settings::Settings;
-use crate::{process, table};
 
 #[derive(Debug, Args)]
 pub(crate) struct Batch {

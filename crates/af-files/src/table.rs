@@ -33,11 +33,13 @@ fn numbers(measures: &Measures) -> impl Iterator<Item = String> {
     Measure::ALL.iter().map(cell)
 }
 
-pub(crate) fn record_columns() -> Vec<&'static str> {
+/// The headings of the table with a row for each record.
+pub fn record_columns() -> Vec<&'static str> {
     BEFORE_MEASURES.into_iter().chain(measure_names()).chain(AFTER_MEASURES).collect()
 }
 
-pub(crate) fn record(file: &Path, outcome: Result<&Extraction, &str>) -> Vec<String> {
+/// The row of a record: its result, or the cause of its failure.
+pub fn record(file: &Path, outcome: Result<&Extraction, &str>) -> Vec<String> {
     let mut row = vec![text(&file.to_string_lossy())];
     match outcome {
         Err(cause) => row.extend([String::new(), text(cause)]),
@@ -67,7 +69,7 @@ pub(crate) fn record(file: &Path, outcome: Result<&Extraction, &str>) -> Vec<Str
 }
 
 /// A strip is one row. Times are the file's own: `from_s` is where the result begins in it.
-pub(crate) fn over_time(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
+pub fn over_time(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     let columns = ["start_s", "end_s", "verdict", "reason_codes", "lead"];
     table.write_record(columns.into_iter().chain(measure_names()))?;
