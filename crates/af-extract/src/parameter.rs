@@ -84,3 +84,48 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
     let letters = |name: &str| name.replace(['-', '_', ' '], "").to_lowercase();
     letters(a) == letters(b)
 }
+
+/// A constant number as a `&'static str`, so that a default is written only in its own crate.
+macro_rules! decimal {
+    ($number:expr) => {{
+        const SPELT: ([u8; 32], usize) = $crate::parameter::spell($number as f64);
+        match std::str::from_utf8(SPELT.0.split_at(SPELT.1).0) {
+            Ok(text) => text,
+            Err(_) => unreachable!(),
+        }
+    }};
+}
+pub(crate) use decimal;
+
+/// The shortest decimal of a number, and its length. One that needs over 15 places does not compile.
+pub(crate) const fn spell(number: f64) -> ([u8; 32], usize) {
+    let (size, mut scale) = (number.abs(), 1_u64);
+    while (size * scale as f64).round() / scale as f64 != size {
+        scale *= 10;
+        assert!(scale <= 10_u64.pow(15), "the number has no short decimal");
+    }
+    let digits = (size * scale as f64).round() as u64;
+    let (mut text, mut length, mut place) = ([b'-'; 32], (number < 0.0) as usize, scale);
+    while place * 10 <= digits {
+        place *= 10;
+    }
+    while place > 0 {
+        text[length] = b'0' + (digits / place % 10) as u8;
+        length += 1;
+        if place == scale && scale > 1 {
+            text[length] = b'.';
+            length += 1;
+        }
+        place /= 10;
+    }
+    (text, length)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_constant_is_spelt_as_it_is_printed() {
+        let spelt = [decimal!(0), decimal!(200_usize), decimal!(1e-4), decimal!(-12.5)];
+        assert_eq!(spelt, ["0", "200", "0.0001", "-12.5"]);
+    }
+}

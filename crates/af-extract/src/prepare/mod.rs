@@ -12,6 +12,7 @@ use af_linalg::{Matrix, View, gram};
 use af_record::Recording;
 
 use crate::Values::{Flag, Number};
+use crate::parameter::decimal;
 use crate::{Error, Mains, Notice, Options, Parameter, Result};
 use screen::{Lead, State};
 pub(crate) use screen::{complement, merged, total};
@@ -24,11 +25,18 @@ const SPANS_MV: (f64, f64) = (1e-12, 1e12);
 const NOTCH_QUALITY: f64 = 30.0;
 const PADDING_S: f64 = 2.0;
 
-const HIGHPASS: Parameter =
-    Parameter::new("highpass-hz", "0.5", Number(0.05, 3.0), "Lower edge of the conditioning");
+/// The band of the f-wave literature: above wander, and wide enough for the QRS complex.
+const BAND_HZ: (f64, f64) = (0.5, 60.0);
+
+const HIGHPASS: Parameter = Parameter::new(
+    "highpass-hz",
+    decimal!(BAND_HZ.0),
+    Number(0.05, 3.0),
+    "Lower edge of the conditioning",
+);
 const LOWPASS: Parameter = Parameter::new(
     "lowpass-hz",
-    "60",
+    decimal!(BAND_HZ.1),
     Number(15.0, 500.0),
     "Upper edge of the conditioning, kept below 0.45 of the rate",
 );
