@@ -43,7 +43,9 @@ impl Beats {
         for beat in &mut beats {
             beat.sample = ((beat.time_s * fs).round() as usize).min(x.cols() - 1);
         }
+        // Two peaks of one wide QRS can align to the same sample, and take a class with them.
         beats.dedup_by_key(|beat| beat.sample);
+        classes::rank(&mut beats, |beat| &mut beat.class);
         Ok(Self { beats, fs, sample_count: x.cols() })
     }
 
@@ -69,7 +71,7 @@ impl Beats {
         self.fs
     }
 
-    /// The number of classes.
+    /// The number of classes. Each has at least one beat.
     pub fn class_count(&self) -> usize {
         self.iter().map(|beat| beat.class + 1).max().unwrap_or(0)
     }

@@ -187,15 +187,20 @@ pub(crate) fn classify(shapes: &Shapes, positions: &[usize]) -> Vec<Member> {
     sorter.open.retain(|&class| sorter.classes[class].count > 1);
     let mut members: Vec<Member> =
         beats.iter().map(|&(centre, noise)| sorter.place(centre, noise, false)).collect();
-
-    let mut counts = vec![0_usize; sorter.classes.len()];
-    members.iter().for_each(|member| counts[member.class] += 1);
-    let mut order: Vec<usize> = (0..counts.len()).collect();
-    order.sort_by_key(|&class| std::cmp::Reverse(counts[class]));
-    let mut ranks = counts;
-    order.iter().enumerate().for_each(|(rank, &class)| ranks[class] = rank);
-    members.iter_mut().for_each(|member| member.class = ranks[member.class]);
+    rank(&mut members, |member| &mut member.class);
     members
+}
+
+/// Numbers the classes from the largest down, so that no number is left without a beat.
+pub(crate) fn rank<T>(beats: &mut [T], class: impl Fn(&mut T) -> &mut usize) {
+    let count = beats.iter_mut().map(|beat| *class(beat) + 1).max().unwrap_or(0);
+    let mut sizes = vec![0_usize; count];
+    beats.iter_mut().for_each(|beat| sizes[*class(beat)] += 1);
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by_key(|&class| std::cmp::Reverse(sizes[class]));
+    let mut ranks = vec![0; count];
+    order.iter().enumerate().for_each(|(rank, &class)| ranks[class] = rank);
+    beats.iter_mut().map(class).for_each(|class| *class = ranks[*class]);
 }
 
 struct Sorter<'a> {

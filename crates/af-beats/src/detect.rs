@@ -72,7 +72,7 @@ fn is_wide_beat(position: usize, beats: &[usize], slow: &Slow, shapes: &Shapes) 
     let next = beats.partition_point(|&beat| beat < position);
     let lag = position - next.checked_sub(1).map_or(0, |last| beats[last]);
     // At the start, a T wave has no beat before it to give it away.
-    if lag < slow.samples(if next == 0 { 0.33 } else { EARLIEST_S }) {
+    if beats.is_empty() || lag < slow.samples(if next == 0 { 0.33 } else { EARLIEST_S }) {
         return false;
     }
     let around = &beats[next.saturating_sub(4)..(next + 4).min(beats.len())];

@@ -108,7 +108,7 @@ impl JointFit {
         let (electrodes, gaps) = match &axes {
             Some(axes) => {
                 y = axes.view().mul(y.view())?;
-                (electrodes.view().mul_transposed(axes.view())?, Vec::new())
+                (electrodes_along(&electrodes, axes)?, Vec::new())
             }
             None => (electrodes, self.slow_gaps(resampler.ratio(), y.cols())),
         };
@@ -200,6 +200,14 @@ fn main_axes(y: &Matrix, beats: &Beats, fs: f64) -> Result<Matrix> {
         between.view(),
     )?;
     Ok(symmetric_eigen(spread.view())?.vectors.view().row_range(0..MOST_LEADS).to_matrix())
+}
+
+/// The electrodes' weights along the axes, without those that no axis sees, as that of a flat lead.
+fn electrodes_along(electrodes: &Matrix, axes: &Matrix) -> Result<Matrix> {
+    let along = electrodes.view().mul_transposed(axes.view())?;
+    let is_seen =
+        |&e: &usize| stats::rms(along.row(e)) > f64::EPSILON * stats::rms(electrodes.row(e));
+    Ok(along.view().select_rows(&(0..along.rows()).filter(is_seen).collect::<Vec<_>>()))
 }
 
 /// The times of the beats of one class, and where their waves lie.

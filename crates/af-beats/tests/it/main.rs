@@ -5,6 +5,7 @@ mod cancellation;
 mod classes;
 mod detection;
 mod odd_input;
+mod odd_rhythms;
 
 use af_beats::Beats;
 use af_sim::{Simulated, Simulation};
