@@ -1,30 +1,34 @@
 //! The figures of the docs: accuracy, the papers' experiments and speed.
 
-use std::env;
-use std::path::PathBuf;
-
 use anyhow::{Result, ensure};
 
-use crate::mex;
+use crate::data::recordings;
 use crate::tools::{self, cargo, root, run};
+use crate::{mex, python};
 
 const SCIENCE: [&str; 4] = ["numpy", "scipy", "sklearn:scikit-learn", "wfdb"];
 
-/// The folder of public recordings.
-fn recordings() -> Result<PathBuf> {
-    let data = env::var_os("AFX_DATA").map_or_else(|| root().join("../shared"), PathBuf::from);
-    let folder = std::path::absolute(data)?.join("data");
-    let shown = folder.display();
-    ensure!(folder.is_dir(), "{shown} is missing: set AFX_DATA as docs/data.md says");
-    Ok(folder)
+/// The scripts of tests/accuracy that print figures beside their targets.
+const YARDSTICKS: [&str; 7] =
+    ["headline", "disturbances", "rhythms", "frequency", "device_files", "hard_mixtures", "sweep"];
+
+/// Runs a script of tests/accuracy on the recordings and the program.
+pub(crate) fn script(name: &str, arguments: &[&str]) -> Result<()> {
+    let (data, mut python) = (recordings()?, python::with(&SCIENCE)?);
+    python.arg(root().join(format!("tests/accuracy/{name}.py"))).arg(data).args(arguments);
+    // It may start a process for each core.
+    run(python.env("OMP_NUM_THREADS", "1").env("AFX", tools::release_cli()?))
 }
 
 pub(crate) fn accuracy(flags: &[&str]) -> Result<()> {
-    let mut python = tools::python(&SCIENCE)?;
-    python.arg(root().join("tests/accuracy/report.py")).arg(recordings()?);
-    python.arg(tools::target().join("accuracy")).args(flags);
-    // It starts a process for each core.
-    run(python.env("OMP_NUM_THREADS", "1").env("AFX", tools::release_cli()?))
+    let work = tools::target().join("accuracy");
+    script("report", &[&[&*work.to_string_lossy()], flags].concat())
+}
+
+pub(crate) fn measure(arguments: &[&str]) -> Result<()> {
+    let is_known = arguments.first().is_some_and(|name| YARDSTICKS.contains(name));
+    ensure!(is_known, "measure one of {}", YARDSTICKS.join(", "));
+    script(arguments[0], &arguments[1..])
 }
 
 pub(crate) fn reproduce(flags: &[&str]) -> Result<()> {
@@ -32,7 +36,7 @@ pub(crate) fn reproduce(flags: &[&str]) -> Result<()> {
 }
 
 pub(crate) fn bench(parts: &[&str]) -> Result<()> {
-    let mut python = tools::python(&[&SCIENCE[..], &["picard:python-picard"]].concat())?;
+    let mut python = python::with(&[&SCIENCE[..], &["picard:python-picard"]].concat())?;
     python.arg(root().join("tests/bench/run.py")).arg(recordings()?).arg(tools::release()?);
     if (parts.is_empty() || parts.contains(&"hosts")) && tools::is_on_path("mkoctfile") {
         mex::build_in_checkout()?;

@@ -1,10 +1,12 @@
 //! Builds, packages and tests afx: `cargo xtask TASK`.
 
 mod abi;
+mod data;
 mod figures;
 mod header;
 mod mex;
 mod package;
+mod python;
 mod test;
 mod tools;
 
@@ -15,18 +17,22 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
   test [NAME...]        run every test, or the groups that are named
   accuracy [FLAG...]    score every method against a known truth
+  measure NAME [ARG...] print figures on the public data beside their targets
   reproduce [FLAG...]   rerun the experiments of the five papers
   bench [PART...]       time afx beside NumPy, scikit-learn and python-picard
   mex                   build the MEX file of bindings/matlab, for Octave or else MATLAB
   install --prefix DIR  install the program, libraries, headers and toolbox
   dist                  pack the same into an archive under target/dist
   header [--check]      write include/libafx.h, or check that it is current
-  abi                   record the header's ABI as the baseline, once it has only grown";
+  abi                   record the header's ABI as the baseline, once it has only grown
+  baseline              record all else that is released likewise: the Rust API, flags, fields...
+  python [ARG...]       run the tasks' Python, making target/venv first unless AFX_PYTHON is set";
 
 fn dispatch(arguments: &[&str]) -> Result<()> {
     match arguments {
         ["test", names @ ..] => test::run(names)?,
         ["accuracy", flags @ ..] => figures::accuracy(flags)?,
+        ["measure", arguments @ ..] => figures::measure(arguments)?,
         ["reproduce", flags @ ..] => figures::reproduce(flags)?,
         ["bench", parts @ ..] => figures::bench(parts)?,
         ["mex"] => mex::build_in_checkout()?,
@@ -35,6 +41,8 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["header"] => header::write()?,
         ["header", "--check"] => header::check()?,
         ["abi"] => abi::record()?,
+        ["baseline"] => test::released::record()?,
+        ["python", arguments @ ..] => tools::run(python::with(&[])?.args(arguments))?,
         [] | ["help" | "--help" | "-h"] => println!("{USAGE}"),
         _ => bail!("{USAGE}"),
     }

@@ -89,7 +89,7 @@ impl fmt::Display for Missing {
 
 impl std::error::Error for Missing {}
 
-fn succeeds(command: &mut Command) -> bool {
+pub(crate) fn succeeds(command: &mut Command) -> bool {
     let silent = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     silent.status().is_ok_and(|status| status.success())
 }
@@ -103,22 +103,6 @@ pub(crate) fn is_on_path(program: &str) -> bool {
 pub(crate) fn tool(program: &str, packages: &str) -> Result<Command> {
     let remedy = format!("apt-get install {packages}");
     ensure!(is_on_path(program), Missing { what: program.to_owned(), remedy });
-    Ok(Command::new(program))
-}
-
-/// The Python of `AFX_PYTHON`, or else of the path, if it has these modules.
-///
-/// Where a module is not named like its package, write `"sklearn:scikit-learn"`.
-pub(crate) fn python(modules: &[&str]) -> Result<Command> {
-    let program = env::var("AFX_PYTHON").unwrap_or("python3".to_owned());
-    let runs = |code: &str| succeeds(Command::new(&program).args(["-c", code]));
-    let remedy = "apt-get install python3 python3-venv".to_owned();
-    ensure!(runs("pass"), Missing { what: program.clone(), remedy });
-    let (modules, packages): (Vec<_>, Vec<_>) =
-        modules.iter().map(|both| both.split_once(':').unwrap_or((both, both))).unzip();
-    let remedy = format!("{program} -m pip install {}", packages.join(" "));
-    let imports: String = modules.iter().map(|module| format!("import {module}\n")).collect();
-    ensure!(runs(&imports), Missing { what: "a Python package".to_owned(), remedy });
     Ok(Command::new(program))
 }
 

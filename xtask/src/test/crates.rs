@@ -1,11 +1,30 @@
-//! The crates, as Rust users get them.
+//! The crates: their own tests, and as Rust users get them.
 
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
+use std::process::Stdio;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::Stage;
+use crate::python;
 use crate::tools::{self, Missing, cargo, output, root, run, tool};
+
+/// A test that skips writes `skipped: WHY` straight to standard error, past the harness's capture.
+pub(super) fn tests(stage: &Stage) -> Result<()> {
+    let mut cargo = cargo();
+    // Without Python, the one test that needs it says so itself.
+    cargo.envs(python::program().ok().map(|program| ("AFX_PYTHON", program)));
+    let mut tests = cargo.args(["test", "--no-fail-fast"]).stderr(Stdio::piped()).spawn()?;
+    for line in BufReader::new(tests.stderr.take().context("no pipe from cargo")?).split(b'\n') {
+        let line = String::from_utf8_lossy(&line?).into_owned();
+        eprintln!("{line}");
+        stage.skips.borrow_mut().extend(line.strip_prefix("skipped: ").map(str::to_owned));
+    }
+    let status = tests.wait()?;
+    ensure!(status.success(), "`cargo test` ended with {status}");
+    Ok(())
+}
 
 fn git(folder: &std::path::Path, line: &str) -> Result<String> {
     let mut git = tool("git", "git")?;

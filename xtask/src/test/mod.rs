@@ -1,7 +1,9 @@
-//! Every test, in groups. A group whose tools are missing is skipped aloud, or fails in CI.
+//! Every test, in groups. A group whose tools are missing is skipped, or fails in CI; one whose
+//! public data is missing is skipped there too. The summary names whatever was skipped.
 
 mod crates;
 mod native;
+pub(crate) mod released;
 mod scripts;
 mod stage;
 
@@ -11,13 +13,14 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 
 use self::stage::Stage;
-use crate::tools::{self, Missing, cargo};
-use crate::{abi, header};
+use crate::data::{self, NoData};
+use crate::tools::Missing;
+use crate::{abi, figures, header};
 
 type Group = fn(&Stage) -> Result<()>;
 
 const GROUPS: &[(&str, Group)] = &[
-    ("rust", |_| tools::run(cargo().args(["test", "--no-fail-fast"]))),
+    ("rust", crates::tests),
     ("header", |_| header::check()),
     ("abi", |_| linux().and_then(|()| abi::check())),
     ("exports", native::exports),
@@ -27,6 +30,12 @@ const GROUPS: &[(&str, Group)] = &[
     ("cmake", native::cmake),
     ("octave", scripts::octave),
     ("python", scripts::python),
+    ("released-rust", |stage| released::check(stage, &["rust"])),
+    ("released-program", |stage| released::check(stage, &["program", "codes"])),
+    ("released-c", |stage| released::check(stage, &["c"])),
+    ("released-matlab", |stage| released::check(stage, &["matlab"])),
+    ("released-python", |stage| released::check(stage, &["python"])),
+    ("figures", |_| data::require_documented().and_then(|()| figures::script("held", &[]))),
     ("publish", |_| crates::publish()),
     ("cargo-install", crates::install),
     ("af-bss-alone", crates::af_bss_alone),
@@ -43,23 +52,28 @@ pub(crate) fn run(names: &[&str]) -> Result<()> {
     ensure!(names.iter().all(|name| known.contains(name)), "the groups are {}", known.join(", "));
     let may_skip = env::var_os("CI").is_none_or(|value| value.is_empty());
     let (stage, mut report) = (Stage::new()?, String::new());
-    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    let (mut passed, mut failed, mut skipped, mut in_part) = (0, 0, 0, 0);
     for (name, group) in GROUPS.iter().filter(|(name, _)| names.is_empty() || names.contains(name))
     {
         println!("== {name}");
         let start = Instant::now();
         let (count, outcome) = match group(&stage) {
             Ok(()) => (&mut passed, format!("ok, in {} s", start.elapsed().as_secs())),
-            Err(error) if may_skip && error.is::<Missing>() => {
+            Err(error) if error.is::<NoData>() || may_skip && error.is::<Missing>() => {
                 (&mut skipped, format!("SKIPPED, as {error}"))
             }
             Err(error) => (&mut failed, format!("FAILED: {error:#}")),
         };
         *count += 1;
         println!("{outcome}");
-        report += &format!("{name:15}{}\n", outcome.lines().next().unwrap_or_default());
+        report += &format!("{name:18}{}\n", outcome.lines().next().unwrap_or_default());
+        let skips = stage.skips.take();
+        in_part += usize::from(!skips.is_empty());
+        report.extend(skips.iter().map(|why| format!("{:18}SKIPPED in part, as {why}\n", "")));
     }
-    println!("\n{report}\ngroups: {passed} passed, {failed} failed, {skipped} skipped");
+    println!(
+        "\n{report}\ngroups: {passed} passed, {failed} failed, {skipped} skipped, {in_part} skipped in part"
+    );
     ensure!(failed == 0, "tests failed");
     Ok(())
 }

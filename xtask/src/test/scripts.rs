@@ -1,32 +1,48 @@
 //! The MATLAB toolbox in Octave, and the Python package.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
 use super::Stage;
-use crate::mex;
 use crate::tools::{self, root, run, tool};
+use crate::{mex, python};
 
-pub(super) fn octave(stage: &Stage) -> Result<()> {
+pub(super) const PYTEST: [&str; 5] = ["-m", "pytest", "-q", "-p", "no:cacheprovider"];
+
+/// The toolbox of the unpacked archive, with its MEX file built.
+pub(super) fn toolbox(stage: &Stage) -> Result<PathBuf> {
     mex::octave(root(), "")?;
     tool("gnuplot", "gnuplot-nox fonts-freefont-otf")?;
     let toolbox = stage.prefix()?.join("share/afx/matlab");
-    let mut build = mex::octave(&toolbox, "afx.build")?;
-    run(stage.here(&mut build).env("CFLAGS", "-O2 -Wall -Wextra -Werror"))?;
-    let mut tests = mex::octave(&toolbox, "run_tests")?;
+    if !toolbox.join("+afx/+internal/gateway.mex").exists() {
+        let mut build = mex::octave(&toolbox, "afx.build")?;
+        run(stage.here(&mut build).env("CFLAGS", "-O2 -Wall -Wextra -Werror"))?;
+    }
+    Ok(toolbox)
+}
+
+pub(super) fn octave(stage: &Stage) -> Result<()> {
+    let mut tests = mex::octave(&toolbox(stage)?, "run_tests")?;
     run(stage.here(&mut tests).arg("--path").arg(root().join("tests/octave")))?;
     stage.agrees("octave.csv")
 }
 
-/// Installs the package from the checkout into a folder of its own, and tests it there.
+/// A folder with the package of the checkout installed in it.
+pub(super) fn site(stage: &Stage) -> Result<PathBuf> {
+    let site = stage.path("site");
+    if !site.exists() {
+        let mut pip = python::with(&["pip", "numpy", "pandas"])?;
+        pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]);
+        pip.arg("--target").arg(&site).arg(root().join("bindings/python"));
+        run(tools::with_cargo_settings(&mut pip))?;
+    }
+    Ok(site)
+}
+
 pub(super) fn python(stage: &Stage) -> Result<()> {
-    let python = || tools::python(&["pip", "pytest", "numpy", "pandas", "distributed"]);
-    python()?;
-    let (program, site) = (stage.prefix()?.join("bin/afx"), stage.path("site"));
-    let mut pip = python()?;
-    pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]);
-    pip.arg("--target").arg(&site).arg(root().join("bindings/python"));
-    run(tools::with_cargo_settings(&mut pip))?;
-    let mut pytest = python()?;
-    pytest.args(["-m", "pytest", "-q", "-p", "no:cacheprovider"]).arg(root().join("tests/python"));
-    run(stage.here(&mut pytest).env("PYTHONPATH", site).env("AFX", program))
+    let mut pytest = python::with(&["pytest", "distributed"])?;
+    let program = stage.prefix()?.join("bin/afx");
+    pytest.args(PYTEST).arg(root().join("tests/python"));
+    run(stage.here(&mut pytest).env("PYTHONPATH", site(stage)?).env("AFX", program))
 }

@@ -1,6 +1,7 @@
 //! What a stranger would have: the archive, unpacked outside the checkout, and some ECG files.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -23,11 +24,14 @@ const BAD_FILES: &[(&str, &str)] = &[
 pub(super) struct Stage {
     folder: TempDir,
     prefix: OnceCell<PathBuf>,
+    /// Why tests of the running group were skipped.
+    pub(super) skips: RefCell<BTreeSet<String>>,
 }
 
 impl Stage {
     pub(super) fn new() -> Result<Self> {
-        Ok(Self { folder: TempDir::with_prefix("afx-test-")?, prefix: OnceCell::new() })
+        let folder = TempDir::with_prefix("afx-test-")?;
+        Ok(Self { folder, prefix: OnceCell::new(), skips: RefCell::default() })
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {

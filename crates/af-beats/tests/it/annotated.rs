@@ -14,7 +14,9 @@ fn headers(set: &str) -> Vec<PathBuf> {
     let folder =
         std::env::var_os("AFX_DATA").map_or_else(beside, PathBuf::from).join("data").join(set);
     let Ok(entries) = folder.read_dir() else {
-        eprintln!("skipped: there is no {}; set AFX_DATA", folder.display());
+        // Not through `eprintln!`, which the test harness swallows.
+        let line = format!("skipped: data/{set} is not under AFX_DATA\n");
+        std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
         return Vec::new();
     };
     let paths = entries.map(|entry| entry.unwrap().path());
