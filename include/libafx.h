@@ -7,7 +7,7 @@
 // Ownership  Inputs are only read, and not kept after the call. A handle written to `out` is the
 //            caller's, to be given to its `_free` function once. Each handle stands alone: free
 //            them in any order. A pointer may be NULL only where its function says so.
-// Threads    There is no global or thread-local state to manage, and no thread is started. Any
+// Threads    No thread is started, and the only global state is that of afx_set_wording. Any
 //            number of threads may share a handle that is passed as const. One that is passed
 //            without const must not be in use by another thread.
 // Units      Millivolts, hertz and seconds, unless a name says otherwise. NaN is a missing value.
@@ -22,6 +22,15 @@
 
 // The ABI of this header. It rises, with the library's file name, only if a program would break.
 #define LIBAFX_ABI_VERSION 1
+
+// Messages name a setting as in `option 'fs'`. This is the default.
+#define LIBAFX_WORDING_C 1
+
+// As in `'Fs'`.
+#define LIBAFX_WORDING_MATLAB 2
+
+// As in `fs_hz=`.
+#define LIBAFX_WORDING_PYTHON 3
 
 // Samples of type double.
 #define LIBAFX_DOUBLE 1
@@ -188,6 +197,10 @@ uint32_t afx_abi_version(void);
 
 // One lower-case word for a status, such as "signal". The text is static. Thread-safe.
 const char *afx_status_name(afx_status status);
+
+// For a binding to call once: how later errors, notes and warnings name the setting that would
+// help, in all threads. `wording` is one of LIBAFX_WORDING_*. Thread-safe.
+afx_status afx_set_wording(int32_t wording, struct afx_error *error);
 
 // Lists the methods, the default first, in the fields `name`, `help`, `reference`, `fewest_leads`
 // and `fewest_beats`. The caller frees `*out`. Thread-safe.

@@ -23,7 +23,7 @@ fails('option', 'fastica', @() afx.extract(x, 500, 'Method', 'magic'));
 fails('option', 'Colour', @() afx.extract(x, 500, 'Colour', 1));
 fails('option', 'V9', @() afx.extract('ecg.hea', 'Leads', 'V9'));
 dlmwrite('bare.csv', x);
-fails('option', 'option ''fs''', @() afx.read('bare.csv'));
+fails('option', 'with ''Fs''', @() afx.read('bare.csv'));
 
 % Whatever stands in whichever place, an error is one of ours.
 oddities = {[], {}, {1}, {{}}, struct(), struct('a', {1, 2}), 'text', ['a'; 'b'], true, 1i, -1, ...

@@ -62,6 +62,8 @@ def test_a_cluster_gives_the_table_of_the_program(client, cohort, flags, options
         table = afx.batch(PATHS, client, **options)
     # As text first, since pandas' own parser may round the last digit.
     cells = pd.read_csv("table.csv", dtype=object).replace({"true": True, "false": False})
+    for column in ("error", "warnings"):
+        cells[column] = cells[column].replace({"--fs": "fs_hz=", "--unit": "unit="}, regex=True)
     numbers = cells[table.select_dtypes("number").columns].map(float)
     expected = cells.assign(**numbers).astype(table.dtypes)
 
@@ -69,3 +71,13 @@ def test_a_cluster_gives_the_table_of_the_program(client, cohort, flags, options
     pd.testing.assert_frame_equal(afx.batch(PATHS, **options), expected, check_exact=True)
     assert (len(table), table.error.count(), table.verdict.count()) == (11, 4, 7)
     assert len({task["worker"] for task in tasks.data}) == 2
+
+
+def test_a_remedy_is_a_keyword_that_works(cohort):
+    with pytest.raises(afx.Error, match=r"give it in Hz with fs_hz=$"):
+        afx.read("cohort/no_rate.csv")
+    assert afx.read("cohort/no_rate.csv", fs_hz=500).fs_hz == 500
+    assert afx.read("cohort/no_rate.csv", fs=500).fs_hz == 500
+    assert afx.batch("cohort/no_rate.csv", fs_hz=500).verdict[0] == "good"
+    with pytest.raises(afx.Error, match="not both"):
+        afx.read("cohort/no_rate.csv", fs_hz=500, fs=250)

@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use af_record::Host;
+
 #[derive(Debug)]
 pub(crate) enum Failure {
     /// The call is wrong, whatever the files hold.
@@ -22,6 +24,10 @@ impl Failure {
 
     pub(crate) fn in_file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn of_extraction(path: &Path, error: &af_extract::Error) -> Self {
+        Self::in_file(path, error.message().worded(Host::CommandLine))
     }
 
     pub(crate) fn io(path: &Path, error: impl Into<io::Error>) -> Self {
@@ -54,7 +60,7 @@ impl Display for Failure {
 
 impl From<af_io::Error> for Failure {
     fn from(error: af_io::Error) -> Self {
-        Self::in_file(error.path(), error.reason())
+        Self::in_file(error.path(), error.message().worded(Host::CommandLine))
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use af_extract::{Saved, SavedError};
 use af_io::{ReadOptions, Reader};
-use af_record::{Recording, Unit};
+use af_record::{Host, Message, Recording, Unit};
 use clap::Args;
 
 use crate::console::{duration, shape};
@@ -100,7 +100,7 @@ impl Reading {
             format: reader.format().to_owned(),
             fs: reader.fs(),
             leads: reader.leads().to_vec(),
-            notes: reader.notes().to_vec(),
+            notes: reader.messages().to_vec(),
             file_samples: reader.sample_count(),
             part: 0..reader.sample_count(),
             source: Source::File(Box::new(reader)),
@@ -129,7 +129,11 @@ pub(crate) fn load_saved(path: &Path) -> Result<Option<Saved>> {
     }
     match Saved::load(path) {
         Err(SavedError::NotSaved | SavedError::Io(_)) if !by_name => Ok(None),
-        loaded => loaded.map(Some).in_file(path),
+        loaded => {
+            let mut saved = loaded.in_file(path)?;
+            saved.extraction.reword(Host::CommandLine);
+            Ok(Some(saved))
+        }
     }
 }
 
@@ -142,7 +146,7 @@ pub(crate) struct Input {
     pub(crate) format: String,
     pub(crate) fs: f64,
     pub(crate) leads: Vec<String>,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Message>,
     pub(crate) file_samples: usize,
     pub(crate) part: Range<usize>,
     source: Source,
@@ -162,7 +166,7 @@ impl Input {
             format: "saved result".to_owned(),
             fs: recording.fs(),
             leads: recording.leads().to_vec(),
-            notes: recording.notes().to_vec(),
+            notes: recording.messages().to_vec(),
             file_samples: recording.sample_count(),
             part: 0..recording.sample_count(),
             source: Source::Memory(recording),
@@ -176,6 +180,10 @@ impl Input {
             Source::File(reader) => Ok(reader.read(range)?),
             Source::Memory(recording) => recording.slice(range).in_file(&self.path),
         }
+    }
+
+    pub(crate) fn worded_notes(&self) -> Vec<String> {
+        self.notes.iter().map(|note| note.worded(Host::CommandLine)).collect()
     }
 
     pub(crate) fn duration_s(&self) -> f64 {

@@ -1,3 +1,5 @@
+use af_record::{Message, Setting};
+
 /// Why there is no result. Each message names the cause and, where there is one, the remedy.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -123,6 +125,19 @@ pub enum Error {
     /// A step of the computation failed.
     #[error("the extraction failed: {0}")]
     Failed(String),
+}
+
+impl Error {
+    /// Its text, with the setting that would help if there is one, for a host to word.
+    pub fn message(&self) -> Message {
+        let text = Message::from(self.to_string());
+        let setting = match self {
+            Self::Rate { .. } => Setting::Rate,
+            Self::Scale(_) => Setting::Gain,
+            _ => return text,
+        };
+        text.then(" (").then(setting).then(")")
+    }
 }
 
 /// A result with this crate's [`Error`].

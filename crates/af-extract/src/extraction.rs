@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use af_dsp::Spectrum;
 use af_linalg::Matrix;
+use af_record::{Host, Message};
 
 use crate::{Measures, Options, Window};
 
@@ -134,13 +135,33 @@ impl fmt::Display for Verdict {
 pub struct Notice {
     /// For programs: a lower-case word with underscores that stays the same in every release.
     pub code: String,
-    /// For people.
+    /// For people. It names settings as Rust does, unless [`Extraction::reword`] was called.
     pub message: String,
+    pub(crate) unworded: Message,
 }
 
 impl Notice {
-    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.to_owned(), message: message.into() }
+    pub(crate) fn new(code: &str, message: impl Into<Message>) -> Self {
+        let unworded = message.into();
+        Self { code: code.to_owned(), message: unworded.to_string(), unworded }
+    }
+
+    /// The message with its remedies as data, for a host to word.
+    pub fn unworded(&self) -> &Message {
+        &self.unworded
+    }
+}
+
+impl Extraction {
+    /// Spells the settings that its reasons and warnings name as a user of `host` writes them.
+    /// Whatever is made from the result afterwards, such as JSON, has that wording.
+    pub fn reword(&mut self, host: Host) {
+        let of_windows = self.windows.iter_mut().flat_map(|window| &mut window.reasons);
+        for notice in self.reasons.iter_mut().chain(&mut self.warnings).chain(of_windows) {
+            if notice.unworded.settings().next().is_some() {
+                notice.message = notice.unworded.worded(host);
+            }
+        }
     }
 }
 

@@ -15,7 +15,7 @@ mod summary;
 mod verdict;
 
 pub use af_linalg::{Matrix, View};
-pub use af_record::Recording;
+pub use af_record::{Host, Message, Recording, Setting};
 pub use error::{Error, Result};
 pub use extraction::{Beat, Convergence, Extraction, Notice, TrendPoint, Verdict};
 pub use extractor::Extractor;

@@ -1,9 +1,10 @@
-//! Versions, and the tables of methods and measures.
+//! Versions, the wording of messages, and the tables of methods and measures.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicI32, Ordering};
 
-use af_extract::{Measure, Method};
+use af_extract::{Host, Measure, Method};
 
 use crate::fields::Fields;
 use crate::pointers::{hand_over, text};
@@ -42,6 +43,44 @@ pub extern "C" fn afx_status_name(status: afx_status) -> *const c_char {
         _ => c"unknown",
     };
     name.as_ptr()
+}
+
+/// Messages name a setting as in `option 'fs'`. This is the default.
+pub const LIBAFX_WORDING_C: i32 = 1;
+/// As in `'Fs'`.
+pub const LIBAFX_WORDING_MATLAB: i32 = 2;
+/// As in `fs_hz=`.
+pub const LIBAFX_WORDING_PYTHON: i32 = 3;
+
+static WORDING: AtomicI32 = AtomicI32::new(LIBAFX_WORDING_C);
+
+fn host_of(wording: i32) -> Option<Host> {
+    match wording {
+        LIBAFX_WORDING_C => Some(Host::C),
+        LIBAFX_WORDING_MATLAB => Some(Host::Matlab),
+        LIBAFX_WORDING_PYTHON => Some(Host::Python),
+        _ => None,
+    }
+}
+
+/// For whom every message is worded.
+pub(crate) fn host() -> Host {
+    host_of(WORDING.load(Ordering::Relaxed)).unwrap_or(Host::C)
+}
+
+/// For a binding to call once: how later errors, notes and warnings name the setting that would
+/// help, in all threads. `wording` is one of LIBAFX_WORDING_*. Thread-safe.
+#[unsafe(no_mangle)]
+pub extern "C" fn afx_set_wording(
+    wording: i32,
+    error: Option<&mut MaybeUninit<afx_error>>,
+) -> afx_status {
+    guard(error, || {
+        let unknown = || Failure::argument(format!("{wording} is none of LIBAFX_WORDING_*"));
+        host_of(wording).ok_or_else(unknown)?;
+        WORDING.store(wording, Ordering::Relaxed);
+        Ok(())
+    })
 }
 
 /// Lists the methods, the default first, in the fields `name`, `help`, `reference`, `fewest_leads`

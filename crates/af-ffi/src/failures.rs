@@ -3,6 +3,7 @@
 use af_extract::SavedError;
 use af_io::ErrorKind;
 
+use crate::about::host;
 use crate::status::*;
 
 impl Failure {
@@ -19,13 +20,6 @@ impl Failure {
     }
 }
 
-/// The readers name their options as the command line does.
-pub(crate) fn without_flags(text: &str) -> String {
-    let replace =
-        |text: String, name| text.replace(&format!("--{name}"), &format!("option '{name}'"));
-    ["fs", "unit", "leads", "variable"].into_iter().fold(text.to_owned(), replace)
-}
-
 impl From<af_io::Error> for Failure {
     fn from(error: af_io::Error) -> Self {
         let status = match error.kind() {
@@ -34,17 +28,18 @@ impl From<af_io::Error> for Failure {
             ErrorKind::NeedsOption | ErrorKind::InvalidArgument => LIBAFX_ERROR_OPTION,
             _ => LIBAFX_ERROR_FORMAT,
         };
-        Self::new(status, without_flags(error.reason())).in_file(error.path())
+        Self::new(status, error.message().worded(host())).in_file(error.path())
     }
 }
 
 impl From<af_extract::Error> for Failure {
     fn from(error: af_extract::Error) -> Self {
         use af_extract::Error::*;
+        let message = error.message().worded(host());
         match error {
-            UnknownMethod(_) | UnknownOption { .. } | InvalidOption { .. } => Self::option(error),
-            ChunkLeads { .. } | Flushed | NoFilter => Self::argument(error),
-            _ => Self::new(LIBAFX_ERROR_SIGNAL, error),
+            UnknownMethod(_) | UnknownOption { .. } | InvalidOption { .. } => Self::option(message),
+            ChunkLeads { .. } | Flushed | NoFilter => Self::argument(message),
+            _ => Self::new(LIBAFX_ERROR_SIGNAL, message),
         }
     }
 }

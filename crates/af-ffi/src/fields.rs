@@ -6,7 +6,7 @@ use std::ptr;
 use af_linalg::{Matrix, View};
 use af_record::Recording;
 
-use crate::failures::without_flags;
+use crate::about::host;
 use crate::pointers::{Texts, c_string};
 use crate::result::*;
 use crate::status::{Failure, LIBAFX_ERROR_FIELD, Result};
@@ -82,7 +82,7 @@ impl Fields {
         self.lend_matrix("samples", ecg.samples());
         self.number("fs_hz", ecg.fs());
         self.texts("leads", ecg.leads());
-        self.texts("notes", ecg.notes().iter().map(|note| without_flags(note)));
+        self.texts("notes", ecg.messages().iter().map(|note| note.worded(host())));
     }
 
     pub(crate) fn flag(&mut self, name: &str, value: bool) {

@@ -6,8 +6,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use af_extract::{Extraction, Extractor, Stream};
-use af_io::Reader;
+use af_io::{Message, Reader, Setting};
 
+use crate::about::host;
 use crate::extract::afx_extractor;
 use crate::fields::Fields;
 use crate::options::{afx_options, chosen};
@@ -28,8 +29,11 @@ fn open(path: &Path, options: Option<&afx_options>) -> Result<(Reader, Range<usi
     let sample = |seconds: f64| ((seconds * fs).round() as usize).min(count);
     let part = from_s.map_or(0, sample)..to_s.map_or(count, sample);
     if part.is_empty() {
-        let message = format!("'from' and 'to' leave nothing of its {} s", count as f64 / fs);
-        return Err(Failure::option(message).in_file(path));
+        let message = Message::from(Setting::From)
+            .then(" and ")
+            .then(Setting::To)
+            .then(format!(" leave nothing of its {} s", count as f64 / fs));
+        return Err(Failure::option(message.worded(host())).in_file(path));
     }
     Ok((reader, part))
 }
@@ -45,7 +49,7 @@ fn figures(
         return extractor.extract(&reader.read(part)?).map_err(named);
     }
     let stream = Stream::new(extractor.options().clone(), reader.fs(), reader.leads());
-    let mut stream = stream.map_err(named)?.with_notes(reader.notes());
+    let mut stream = stream.map_err(named)?.with_messages(reader.messages().to_vec());
     let step = PIECE.div_ceil(reader.leads().len());
     for start in part.clone().step_by(step) {
         stream.push(reader.read(start..part.end.min(start + step))?.samples()).map_err(named)?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use af_record::Recording;
 use libc::size_t;
 
-use crate::failures::without_flags;
+use crate::about::host;
 use crate::pointers::{Texts, given, hand_over, names, put, text};
 use crate::samples::{afx_samples, to_matrix};
 use crate::status::{Result, afx_error, afx_status, guard};
@@ -23,7 +23,7 @@ pub struct afx_recording {
 impl<T: Into<Arc<Recording>>> From<T> for afx_recording {
     fn from(ecg: T) -> Self {
         let ecg = ecg.into();
-        let notes = Texts::new(ecg.notes().iter().map(|note| without_flags(note)));
+        let notes = Texts::new(ecg.messages().iter().map(|note| note.worded(host())));
         Self { leads: Texts::new(ecg.leads()), notes, ecg }
     }
 }

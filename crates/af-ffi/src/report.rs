@@ -7,7 +7,7 @@ use af_extract::{
 };
 use af_record::Recording;
 
-use crate::failures::without_flags;
+use crate::about::host;
 use crate::fields::Fields;
 use crate::result::{Source, afx_result};
 
@@ -76,7 +76,8 @@ fn fields(result: &Extraction, version: &str) -> Fields {
 }
 
 fn notices(fields: &mut Fields, sort: &str, notices: &[Notice]) {
-    fields.texts(&format!("{sort}s"), notices.iter().map(|notice| without_flags(&notice.message)));
+    fields
+        .texts(&format!("{sort}s"), notices.iter().map(|notice| notice.unworded().worded(host())));
     fields.texts(&format!("{sort}_codes"), notices.iter().map(|notice| &notice.code));
 }
 

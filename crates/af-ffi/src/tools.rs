@@ -74,7 +74,7 @@ pub extern "C" fn afx_clean(
         let cleaned = Cleaner::default().clean(input.samples(), fs)?;
         let ecg = Recording::new(cleaned.leads, fs)?.with_leads(leads)?;
         let (mut fields, ecg) =
-            (Fields::default(), Arc::new(ecg.with_notes(input.notes().to_vec())));
+            (Fields::default(), Arc::new(ecg.with_messages(input.messages().to_vec())));
         fields.lend_recording(&ecg);
         let removed = || cleaned.removed.iter();
         fields.texts("removed.kind", removed().map(|it| it.kind.to_string()));

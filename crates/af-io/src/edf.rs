@@ -8,6 +8,8 @@ use std::ops::Range;
 
 use af_linalg::Matrix;
 
+use af_record::Message;
+
 use crate::decode::{self, Encoding};
 use crate::gaps::Gaps;
 use crate::source::{Channel, Contents, Quantity, Source};
@@ -144,7 +146,7 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
     }
     limits::check_expansion(channels.iter().map(|channel| channel.count as u64).sum(), size)?;
     if let Some((_, total)) = delays.last() {
-        notes.push(format!("the recording pauses {} time(s), for {total:.3} s in all; the gaps are kept as missing", delays.len()));
+        notes.push(format!("the recording pauses {} time(s), for {total:.3} s in all; the gaps are kept as missing", delays.len()).into());
     }
     Ok(Contents {
         notes,
@@ -157,11 +159,13 @@ fn settle_count(
     claimed: f64,
     bytes: u64,
     record_size: u64,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Message>,
 ) -> Result<u64> {
     let held = bytes / record_size;
     if claimed < 1.0 {
-        notes.push(format!("the file was never finished; its {held} whole records were read"));
+        notes.push(
+            format!("the file was never finished; its {held} whole records were read").into(),
+        );
         return Ok(held);
     } else if claimed > held as f64 {
         let cause = format!(
@@ -171,7 +175,7 @@ fn settle_count(
     }
     let spare = bytes - claimed as u64 * record_size;
     if spare > 0 {
-        notes.push(format!("{spare} bytes after the last record were ignored"));
+        notes.push(format!("{spare} bytes after the last record were ignored").into());
     }
     Ok(claimed as u64)
 }

@@ -1,12 +1,16 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use af_record::Message;
+
 /// Why a file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}: {reason}", path.display())]
 pub struct Error {
     path: PathBuf,
     kind: ErrorKind,
+    message: Message,
+    /// The message as text, which [`Self::reason`] lends.
     reason: String,
 }
 
@@ -51,12 +55,15 @@ impl Error {
         &self.reason
     }
 
+    /// The same with its remedy as data, for a host to word.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
     /// An error that gets its file from [`Self::in_file`] on the way out.
-    pub(crate) fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
-        let mut reason = reason.into();
-        // Parts of it come from the file, and must not steer a terminal.
-        reason.retain(|c| !c.is_control());
-        Self { path: PathBuf::new(), kind, reason }
+    pub(crate) fn new(kind: ErrorKind, reason: impl Into<Message>) -> Self {
+        let message = reason.into().printable();
+        Self { path: PathBuf::new(), kind, reason: message.to_string(), message }
     }
 
     pub(crate) fn damaged(cause: impl std::fmt::Display) -> Self {

@@ -40,10 +40,10 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
         notes.push("the header's number of samples was taken to count all leads together".into());
         held
     } else if claimed < held {
-        notes.push(format!(
-            "{} samples a lead beyond the header's number were ignored",
-            held - claimed
-        ));
+        notes.push(
+            format!("{} samples a lead beyond the header's number were ignored", held - claimed)
+                .into(),
+        );
         claimed
     } else {
         let cause = format!(

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use af_linalg::Matrix;
-use af_record::{Recording, Unit};
+use af_record::{Message, Recording, Setting, Unit};
 
 use crate::select::{choose, list};
 use crate::source::{Channel, Quantity, Source};
@@ -36,6 +36,8 @@ pub struct Reader {
     fs: f64,
     sample_count: usize,
     leads: Vec<String>,
+    messages: Vec<Message>,
+    /// The messages as text, which [`Self::notes`] lends.
     notes: Vec<String>,
     files: Vec<PathBuf>,
     source: Box<dyn Source>,
@@ -106,20 +108,23 @@ impl Reader {
             sample_count,
             millivolts: vec![1.0; leads.len()],
             leads,
-            notes: contents.notes,
+            messages: contents.notes,
+            notes: Vec::new(),
             files,
             source: contents.source,
             groups,
         };
         let slower = |row: usize| chosen[row].fs < stated_fs;
-        reader.note_leads(slower, &format!("sampled more slowly, and interpolated to {fs} Hz"));
-        let mut caveats: Vec<&str> = chosen.iter().filter_map(|channel| channel.caveat).collect();
-        caveats.sort_unstable();
+        reader.note_leads(slower, format!("sampled more slowly, and interpolated to {fs} Hz"));
+        let mut caveats: Vec<&Message> =
+            chosen.iter().filter_map(|channel| channel.caveat.as_ref()).collect();
+        caveats.sort_by_cached_key(ToString::to_string);
         caveats.dedup();
         for caveat in caveats {
-            reader.note_leads(|row| chosen[row].caveat == Some(caveat), caveat);
+            reader.note_leads(|row| chosen[row].caveat.as_ref() == Some(caveat), caveat.clone());
         }
         reader.settle_units(&chosen, options.unit, contents.implies_millivolts)?;
+        reader.notes = reader.messages.iter().map(Message::to_string).collect();
         Ok(reader)
     }
 
@@ -148,6 +153,11 @@ impl Reader {
         &self.notes
     }
 
+    /// The same notes with their remedies, for a host to word.
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
     /// Every file that belongs to the recording, so that none is overwritten.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
@@ -174,7 +184,7 @@ impl Reader {
             }
         }
         let recording = Recording::new(samples, self.fs)?.with_leads(&self.leads)?;
-        Ok(recording.with_notes(self.notes.iter().cloned()))
+        Ok(recording.with_messages(self.messages.iter().cloned()))
     }
 
     /// Samples at the recording's rate, in the file's units.
@@ -200,11 +210,11 @@ impl Reader {
         Ok(samples)
     }
 
-    fn note_leads(&mut self, concerned: impl Fn(usize) -> bool, what: &str) {
+    fn note_leads(&mut self, concerned: impl Fn(usize) -> bool, what: impl Into<Message>) {
         let names =
             list((0..self.leads.len()).filter(|&row| concerned(row)).map(|row| &self.leads[row]));
         if !names.is_empty() {
-            self.notes.push(format!("{names}: {what}"));
+            self.messages.push(Message::from(format!("{names}: ")).then(what));
         }
     }
 
@@ -221,9 +231,10 @@ impl Reader {
         let unstated: Vec<usize> = (0..chosen.len()).filter(|&row| stated(row).is_none()).collect();
         let mut fallback = Unit::Millivolt;
         if let Some(given) = given {
-            let what =
-                format!("read in {given}, as --unit says, though the file states another unit");
-            self.note_leads(|row| stated(row).is_some_and(|unit| unit != given), &what);
+            let what = Message::from(format!("read in {given}, as "))
+                .then(Setting::Unit)
+                .then(" says, though the file states another unit");
+            self.note_leads(|row| stated(row).is_some_and(|unit| unit != given), what);
         } else if !unstated.is_empty() {
             let swing = self.typical_swing(&unstated)?;
             // An ECG swings by at most 5 mV, and f-waves alone by as little as 0.03 mV.
@@ -234,7 +245,14 @@ impl Reader {
                 _ => Unit::Millivolt,
             };
             if !(implies_millivolts && fallback == Unit::Millivolt) {
-                self.notes.push(format!( "the file states no unit, so {fallback} was guessed from the amplitude; if that is wrong, give it with --unit" ));
+                let guess = format!(
+                    "the file states no unit, so {fallback} was guessed from the amplitude"
+                );
+                self.messages.push(
+                    Message::from(guess)
+                        .then("; if that is wrong, give it with ")
+                        .then(Setting::Unit),
+                );
             }
         }
         for (row, factor) in self.millivolts.iter_mut().enumerate() {
@@ -274,20 +292,21 @@ impl fmt::Debug for Reader {
     }
 }
 
-fn settle_rate(stated: Option<f64>, given: Option<f64>, notes: &mut Vec<String>) -> Result<f64> {
+fn settle_rate(stated: Option<f64>, given: Option<f64>, notes: &mut Vec<Message>) -> Result<f64> {
     let Some(fs) = given.or(stated) else {
-        let reason = "the file does not state its sampling rate; give it in Hz with --fs";
-        return Err(Error::new(ErrorKind::NeedsOption, reason));
+        let reason = "the file does not state its sampling rate; give it in Hz with ";
+        return Err(Error::new(ErrorKind::NeedsOption, Message::from(reason).then(Setting::Rate)));
     };
     if let Some(stated) = stated.filter(|stated| (stated - fs).abs() > 1e-4 * fs) {
-        notes.push(format!("read at {fs} Hz, as --fs says, though the file states {stated} Hz"));
+        let note = Message::from(format!("read at {fs} Hz, as ")).then(Setting::Rate);
+        notes.push(note.then(format!(" says, though the file states {stated} Hz")));
     }
     if !(fs > 0.0 && fs <= limits::RATE_HZ) {
         let reason = format!(
-            "a sampling rate of {fs} Hz lies outside the limit of 0 to {} Hz; give the true one with --fs",
+            "a sampling rate of {fs} Hz lies outside the limit of 0 to {} Hz; give the true one with ",
             limits::RATE_HZ
         );
-        return Err(Error::new(ErrorKind::Limit, reason));
+        return Err(Error::new(ErrorKind::Limit, Message::from(reason).then(Setting::Rate)));
     }
     Ok(fs)
 }

@@ -1,6 +1,6 @@
 //! Which channels of a file are read.
 
-use af_record::{find_leads, standard_lead, tidy_lead_names};
+use af_record::{Message, Setting, find_leads, standard_lead, tidy_lead_names};
 
 use crate::source::{Channel, Contents, Quantity};
 use crate::{Error, ErrorKind, ReadOptions, Result};
@@ -67,16 +67,21 @@ pub(crate) fn choose(
         };
         if let (Quantity::Other(unit), None) = (&channels[index].quantity, options.unit) {
             let reason = format!(
-                "channel {} is in {unit}, which is no voltage; choose another with --leads, or give its true unit with --unit",
+                "channel {} is in {unit}, which is no voltage; choose another with ",
                 names[index]
             );
+            let reason = Message::from(reason)
+                .then(Setting::Leads)
+                .then(", or give its true unit with ")
+                .then(Setting::Unit);
             return Err(Error::new(ErrorKind::InvalidArgument, reason));
         }
         if channels[index].quantity == Quantity::Unused {
             let reason = format!(
-                "channel {} has no samples or no scale; choose another with --leads",
+                "channel {} has no samples or no scale; choose another with ",
                 names[index]
             );
+            let reason = Message::from(reason).then(Setting::Leads);
             return Err(Error::new(ErrorKind::InvalidArgument, reason));
         } else if !chosen.contains(&index) {
             chosen.push(index);
@@ -97,15 +102,16 @@ pub(crate) fn choose(
         let left_out = list(left_out.iter().map(|&index| &names[index]));
         if chosen.is_empty() && channels.iter().any(|c| is_voltage(c) || surely(c)) {
             let reason = format!(
-                "no channel is marked as an ECG in a unit of voltage; choose among {left_out} with --leads"
+                "no channel is marked as an ECG in a unit of voltage; choose among {left_out} with "
             );
+            let reason = Message::from(reason).then(Setting::Leads);
             return Err(Error::new(ErrorKind::NeedsOption, reason));
         } else if chosen.is_empty() {
             return Err(Error::no_signal(format!(
                 "none of its channels ({left_out}) is a voltage"
             )));
         } else if !left_out.is_empty() {
-            contents.notes.push(format!("left out, as no surface ECG: {left_out}"));
+            contents.notes.push(format!("left out, as no surface ECG: {left_out}").into());
         }
     }
     Ok(chosen.into_iter().map(|index| (index, names[index].clone())).collect())

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use af_linalg::Matrix;
-use af_record::Unit;
+use af_record::{Message, Unit};
 
 use crate::Result;
 
@@ -38,7 +38,7 @@ pub(crate) struct Channel {
     pub fs: Option<f64>,
     pub count: usize,
     /// What to say if the channel is used, after "lead NAME: ".
-    pub caveat: Option<&'static str>,
+    pub caveat: Option<Message>,
 }
 
 impl Channel {
@@ -64,7 +64,7 @@ pub(crate) struct Contents {
     pub format: &'static str,
     pub channels: Vec<Channel>,
     pub source: Box<dyn Source>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
     /// The files that it reads, besides the one that was named.
     pub files: Vec<PathBuf>,
     /// The format mostly holds other signals, so beside a named ECG an unknown channel is none.

@@ -1,5 +1,7 @@
 //! The sampling rate and the gaps that a time column implies.
 
+use af_record::{Message, Setting};
+
 use crate::{Error, ErrorKind, Result};
 
 const DAY: f64 = 86_400.0;
@@ -79,16 +81,16 @@ impl Timing {
     }
 
     /// Given a rate from elsewhere, a time column that makes no sense is only noted.
-    pub(crate) fn finish(mut self, has_rate: bool, notes: &mut Vec<String>) -> Result<Timeline> {
+    pub(crate) fn finish(mut self, has_rate: bool, notes: &mut Vec<Message>) -> Result<Timeline> {
         if let Some(line) = self.reversal {
             let cause = format!("time runs backwards at line {line}");
             if has_rate {
-                notes.push(format!("{cause}, so the time column was ignored"));
+                notes.push(format!("{cause}, so the time column was ignored").into());
                 return Ok(Timeline::default());
             }
-            let reason = format!(
-                "{cause}; sort the rows, or give the rate with --fs to take them as they come"
-            );
+            let reason = Message::from(format!("{cause}; sort the rows, or give the rate with "))
+                .then(Setting::Rate)
+                .then(" to take them as they come");
             return Err(Error::new(ErrorKind::NeedsOption, reason));
         }
         if 100 * self.crowded > self.steps {
@@ -121,7 +123,9 @@ impl Timing {
         let unit = self.unit.or(guess.map(|(unit, _)| unit));
         let fs = unit.map(|unit| roundest(1.0 / (step * unit), doubt.clamp(1e-9, 2e-3)));
         if let (None, Some((..0.5, name)), Some(fs)) = (self.unit, guess, fs) {
-            notes.push(format!("time was taken to be in {name}, which gives {fs} Hz; if that is wrong, give the rate with --fs"));
+            let guess =
+                Message::from(format!("time was taken to be in {name}, which gives {fs} Hz"));
+            notes.push(guess.then("; if that is wrong, give the rate with ").then(Setting::Rate));
         }
         let step = fs.zip(unit).map_or(step, |(fs, unit)| 1.0 / (fs * unit));
         let missing =

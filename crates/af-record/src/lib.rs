@@ -2,11 +2,14 @@
 
 mod gaps;
 mod lead;
+mod message;
 mod recording;
 mod unit;
 
+pub use af_linalg::{Matrix, View};
 pub use gaps::gaps;
 pub use lead::{STANDARD_LEADS, find_leads, standard_lead, tidy_lead_names};
+pub use message::{Host, Message, Setting};
 pub use recording::Recording;
 pub use unit::Unit;
 

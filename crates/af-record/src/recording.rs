@@ -3,7 +3,7 @@ use std::ops::Range;
 use af_linalg::{Matrix, View};
 
 use crate::lead::tidy_lead_names;
-use crate::{Error, Result, find_leads};
+use crate::{Error, Message, Result, find_leads};
 
 /// An ECG: at least one lead of at least one sample, in millivolts, NaN where missing.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +11,8 @@ pub struct Recording {
     samples: Matrix,
     fs: f64,
     leads: Vec<String>,
+    messages: Vec<Message>,
+    /// The messages as text, which [`Self::notes`] lends.
     notes: Vec<String>,
 }
 
@@ -24,7 +26,7 @@ impl Recording {
             return Err(Error::Rate(fs));
         }
         let leads = (1..=samples.rows()).map(|number| format!("ch{number}")).collect();
-        Ok(Self { samples, fs, leads, notes: Vec::new() })
+        Ok(Self { samples, fs, leads, messages: Vec::new(), notes: Vec::new() })
     }
 
     /// Names the leads. Standard leads get their standard spelling, and a repeated name a number.
@@ -37,8 +39,16 @@ impl Recording {
     }
 
     /// Adds things that the user should know, such as a guessed unit. They become warnings.
-    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
-        self.notes.extend(notes);
+    pub fn with_notes(self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.with_messages(notes.into_iter().map(Message::from))
+    }
+
+    /// Adds notes that may name a remedy.
+    pub fn with_messages(mut self, messages: impl IntoIterator<Item = Message>) -> Self {
+        for message in messages {
+            self.notes.push(message.to_string());
+            self.messages.push(message);
+        }
         self
     }
 
@@ -67,6 +77,11 @@ impl Recording {
         &self.notes
     }
 
+    /// The same notes with their remedies, for a host to word.
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
     /// The number of samples in each lead.
     pub fn sample_count(&self) -> usize {
         self.samples.cols()
@@ -82,12 +97,12 @@ impl Recording {
         let rows = find_leads(&self.leads, names)?;
         let names: Vec<&String> = rows.iter().map(|&row| &self.leads[row]).collect();
         let selected = Self::new(self.samples().select_rows(&rows), self.fs)?.with_leads(&names)?;
-        Ok(selected.with_notes(self.notes.clone()))
+        Ok(selected.with_messages(self.messages.clone()))
     }
 
     /// A copy of the samples in `range`, as far as they exist.
     pub fn slice(&self, range: Range<usize>) -> Result<Self> {
         let part = Self::new(self.samples().columns(range).to_matrix(), self.fs)?;
-        Ok(Self { leads: self.leads.clone(), notes: self.notes.clone(), ..part })
+        Ok(Self { leads: self.leads.clone(), ..part }.with_messages(self.messages.clone()))
     }
 }

@@ -490,6 +490,7 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         is_locked = 1;
         mexLock();
         mexAtExit(free_all);
+        check(afx_set_wording(LIBAFX_WORDING_MATLAB, &error));
     }
     release();
     const char *name = nrhs > 0 ? to_text(prhs[0]) : "";

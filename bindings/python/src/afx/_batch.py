@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ._convert import FilePath, Option, compute, to_path
-from ._ecg import reading
+from ._ecg import rate, reading
 from ._extract import extractor
 from ._library import Error, Handle
 from ._tools import measures
@@ -43,11 +43,10 @@ def _records(paths: Iterable[FilePath]) -> list[str]:
 
 
 def _cell(value: Any) -> Any:
-    """Text as `afx batch` has it: on one line, with its flags, and never a formula."""
+    """Text as `afx batch` has it: on one line, and never a formula."""
     if not isinstance(value, str):
         return value
-    text = re.sub(r"option '(fs|unit|leads|variable)'", r"--\1", value)
-    text = re.sub("[\0-\x1f\x7f-\x9f]", " ", re.sub("[\ud800-\udfff]", "\ufffd", text))
+    text = re.sub("[\0-\x1f\x7f-\x9f]", " ", re.sub("[\ud800-\udfff]", "\ufffd", value))
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text or None
 
 
@@ -78,11 +77,12 @@ def batch(
     client: "distributed.Client | None" = None,
     *,
     leads: Sequence[str] | None = None,
-    fs: float | None = None,
+    fs_hz: float | None = None,
     unit: str | None = None,
     variable: str | None = None,
     from_s: float | None = None,
     to_s: float | None = None,
+    fs: float | None = None,
     **options: Option,
 ) -> "pd.DataFrame":
     """The table of `afx batch` for files and folders: a row for each record, in a stable order.
@@ -93,8 +93,8 @@ def batch(
     """
     import pandas as pd
 
-    read: dict[str, Option] = {"leads": leads, "fs": fs, "unit": unit, "variable": variable}
-    read.update(from_s=from_s, to_s=to_s)
+    read: dict[str, Option] = {"leads": leads, "fs": rate(fs_hz, fs), "unit": unit}
+    read.update(variable=variable, from_s=from_s, to_s=to_s)
     work = partial(_rows, folder=os.getcwd(), options=options, read=read)
     work([])  # A wrong option fails here, and not once for each task.
     files = _records([paths] if isinstance(paths, str | os.PathLike) else paths)

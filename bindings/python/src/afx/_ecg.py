@@ -65,6 +65,12 @@ def split(fields: dict[str, Any]) -> tuple[Recording, dict[str, Any]]:
     return Recording(*map(fields.pop, ("samples", "fs_hz", "leads", "notes"))), fields
 
 
+def rate(fs_hz: float | None, fs: float | None) -> float | None:
+    if fs_hz is not None and fs is not None:
+        raise Error("option", "give fs_hz or fs, not both")
+    return fs if fs_hz is None else fs_hz
+
+
 def reading(**options: Option) -> Handle:
     return to_options(c.TASK_READ, {name.removesuffix("_s"): options[name] for name in options})
 
@@ -73,13 +79,18 @@ def read(
     path: FilePath,
     *,
     leads: Sequence[str] | None = None,
-    fs: float | None = None,
+    fs_hz: float | None = None,
     unit: str | None = None,
     variable: str | None = None,
     from_s: float | None = None,
     to_s: float | None = None,
+    fs: float | None = None,
 ) -> Recording:
-    """Reads an ECG file. `fs`, `unit` and a MAT file's `variable` give what it leaves unsaid."""
+    """Reads an ECG file. `fs_hz`, `unit` and a MAT file's `variable` give what it leaves unsaid.
+
+    `fs` is another name for `fs_hz`.
+    """
+    fs = rate(fs_hz, fs)
     options = reading(leads=leads, fs=fs, unit=unit, variable=variable, from_s=from_s, to_s=to_s)
     return from_handle(Handle("recording", "afx_recording_read", to_path(path), options))
 

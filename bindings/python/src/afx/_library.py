@@ -9,6 +9,7 @@ from typing import Any
 DOUBLE, FLOAT, INT16 = 1, 2, 3
 TASK_EXTRACT, TASK_READ, TASK_SIMULATE, TASK_ICA = 1, 2, 3, 4
 NUMBERS, FLAGS, POSITIONS, TEXTS = 1, 2, 3, 4
+WORDING_PYTHON = 3
 
 
 class Error(Exception):
@@ -75,6 +76,9 @@ def call(function: str, *arguments: Any) -> None:
     if getattr(library, function)(*arguments, ctypes.byref(failure)):
         kind = library.afx_status_name(failure.status).decode()
         raise Error(kind, failure.message.decode())
+
+
+call("afx_set_wording", c_int32(WORDING_PYTHON))
 
 
 def c_text(text: str | bytes) -> bytes:

@@ -36,7 +36,7 @@ impl Clean {
         writer.finish()?;
 
         let own = cleaned.warnings.iter().map(ToString::to_string);
-        let warnings: Vec<String> = input.notes.iter().cloned().chain(own).collect();
+        let warnings: Vec<String> = input.worded_notes().into_iter().chain(own).collect();
         console::warn(&warnings);
         if self.json {
             let source = |source: &Removed| {

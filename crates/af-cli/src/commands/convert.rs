@@ -37,7 +37,7 @@ impl Convert {
             None => (self.reading.open(&self.file)?, ""),
         };
         output::check([&self.output], &input.files)?;
-        console::warn(&input.notes);
+        console::warn(input.worded_notes());
         let mut writer = Writer::create(&self.output, input.fs, &input.leads)?;
         for piece in console::tracked(input.pieces()) {
             writer.push(input.read(piece)?.samples())?;

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
-use af_extract::{Extraction, Extractor};
+use af_extract::{Extraction, Extractor, Host};
 use af_io::Writer;
 use af_linalg::View;
 use clap::Args;
 
 use crate::console;
-use crate::failure::{InFile, Result};
+use crate::failure::{Failure, InFile, Result};
 use crate::input::{Input, Reading};
 use crate::output::{self, Draft};
 use crate::settings::Settings;
@@ -67,7 +67,10 @@ fn extract_and_save(
     paths: &[&PathBuf],
 ) -> Result<(Extraction, Vec<Draft>)> {
     let recording = input.read_whole("a saved result")?;
-    let result = extractor.extract(&recording).in_file(&input.path)?;
+    let mut result = extractor
+        .extract(&recording)
+        .map_err(|error| Failure::of_extraction(&input.path, &error))?;
+    result.reword(Host::CommandLine);
     let bytes = result.to_bytes(&recording).in_file(paths[0])?;
     let draft = |path: &&PathBuf| {
         let mut draft = Draft::create(path)?;

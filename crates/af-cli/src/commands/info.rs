@@ -31,7 +31,7 @@ impl Info {
         }
         let input = self.reading.open(&self.file)?;
         let (samples, seconds) = (input.part.len(), input.duration_s());
-        console::warn(&input.notes);
+        console::warn(input.worded_notes());
         if self.views.json {
             return console::print_json(&json!({
                 "format": input.format,
@@ -39,7 +39,7 @@ impl Info {
                 "samples": samples,
                 "duration_s": seconds,
                 "leads": input.leads,
-                "warnings": input.notes,
+                "warnings": input.worded_notes(),
             }));
         }
         let facts = [

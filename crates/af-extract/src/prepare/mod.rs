@@ -135,7 +135,7 @@ impl Prepared {
         check(recording)?;
         let fs = recording.fs();
         let mut warnings =
-            recording.notes().iter().map(|note| Notice::new("input", note)).collect();
+            recording.messages().iter().map(|note| Notice::new("input", note.clone())).collect();
         let leads = screen::screen(recording, &mut warnings);
         check_leads(&leads, recording)?;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use af_dsp::Spectrum;
 use af_linalg::Matrix;
-use af_record::Recording;
+use af_record::{Message, Recording, Setting};
 
 use super::{Result, Saved, SavedError, damaged, printable, wire};
 use crate::{
@@ -158,8 +158,9 @@ fn check(result: &Extraction, input: &Recording) -> Result<()> {
 
 fn recording(wire: wire::Input) -> Result<Recording> {
     let recording = Recording::new(matrix(wire.samples_mv)?, wire.fs_hz).map_err(damaged)?;
-    let notes = wire.notes.iter().map(|note| printable(note));
-    Ok(recording.with_leads(&wire.leads).map_err(damaged)?.with_notes(notes))
+    let remedies = |index| wire.note_remedies.get(index).map_or(&[][..], Vec::as_slice);
+    let notes = wire.notes.iter().enumerate().map(|(index, note)| message(note, remedies(index)));
+    Ok(recording.with_leads(&wire.leads).map_err(damaged)?.with_messages(notes))
 }
 
 fn doubles(pieces: wire::Doubles) -> Result<Vec<f64>> {
@@ -180,5 +181,18 @@ fn matrix(wire: wire::Matrix) -> Result<Matrix> {
 }
 
 fn notice(wire: &wire::Notice) -> Notice {
-    Notice::new(&printable(&wire.code), printable(&wire.message))
+    Notice::new(&printable(&wire.code), message(&wire.message, &wire.remedies))
+}
+
+/// A setting that this release does not know, or that does not fit the text, stays as it is spelt.
+fn message(text: &str, remedies: &[wire::Remedy]) -> Message {
+    let (mut message, mut done) = (Message::default(), 0);
+    for wire::Remedy { setting, bytes } in remedies {
+        let before =
+            text.get(done..bytes.start).filter(|_| text.get(bytes.start..bytes.end).is_some());
+        if let (Some(before), Some(setting)) = (before, Setting::find(setting)) {
+            (message, done) = (message.then(printable(before)).then(setting), bytes.end);
+        }
+    }
+    message.then(printable(&text[done..]))
 }

@@ -22,6 +22,9 @@ pub(super) struct Input {
     pub(super) fs_hz: f64,
     pub(super) leads: Vec<String>,
     pub(super) notes: Vec<String>,
+    /// One list for each note.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) note_remedies: Vec<Vec<Remedy>>,
     pub(super) samples_mv: Matrix,
 }
 
@@ -104,4 +107,13 @@ pub(super) struct TrendPoint {
 pub(super) struct Notice {
     pub(super) code: String,
     pub(super) message: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) remedies: Vec<Remedy>,
+}
+
+/// The bytes of a text that name a setting. The text itself spells it as the command line does.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Remedy {
+    pub(super) setting: String,
+    pub(super) bytes: Interval,
 }

@@ -1,13 +1,15 @@
 //! From the internal types to the wire's.
 
 use af_linalg::View;
-use af_record::Recording;
+use af_record::{Host, Message, Recording, Setting};
 use serde_bytes::ByteBuf;
 
 use super::wire;
 use crate::{Beat, Extraction, Measures, Notice, Options, TrendPoint, Window};
 
 const PIECE_VALUES: usize = 1 << 24;
+/// Whichever host saves it, a file reads the same in a release that knows no remedies.
+const WORDING: Host = Host::CommandLine;
 
 pub(super) fn document(version: &str, input: &Recording, result: &Extraction) -> wire::Document {
     wire::Document {
@@ -15,7 +17,8 @@ pub(super) fn document(version: &str, input: &Recording, result: &Extraction) ->
         input: wire::Input {
             fs_hz: input.fs(),
             leads: input.leads().to_vec(),
-            notes: input.notes().to_vec(),
+            notes: input.messages().iter().map(|note| note.worded(WORDING)).collect(),
+            note_remedies: input.messages().iter().map(remedies).collect(),
             samples_mv: matrix(input.samples()),
         },
         options: options(&result.options),
@@ -88,5 +91,21 @@ fn measures(measures: &Measures) -> wire::Measures {
 }
 
 fn notice(notice: &Notice) -> wire::Notice {
-    wire::Notice { code: notice.code.clone(), message: notice.message.clone() }
+    let remedies = remedies(&notice.unworded);
+    let message =
+        if remedies.is_empty() { notice.message.clone() } else { notice.unworded.worded(WORDING) };
+    wire::Notice { code: notice.code.clone(), message, remedies }
+}
+
+fn remedies(message: &Message) -> Vec<wire::Remedy> {
+    let mut end = 0;
+    let remedy = |(text, setting): (&str, Option<Setting>)| {
+        let (setting, start) = (setting?, end + text.len());
+        end = start + setting.spelling(WORDING).len();
+        Some(wire::Remedy {
+            setting: setting.name().to_owned(),
+            bytes: wire::Interval { start, end },
+        })
+    };
+    message.parts().filter_map(remedy).collect()
 }

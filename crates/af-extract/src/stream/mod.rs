@@ -20,7 +20,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use af_linalg::{Matrix, View};
-use af_record::{Recording, tidy_lead_names};
+use af_record::{Message, Recording, tidy_lead_names};
 
 use crate::prepare::Prepared;
 use crate::{Error, Extraction, Extractor, Options, Result};
@@ -114,8 +114,13 @@ impl Stream {
     }
 
     /// Adds things that the user should know, as [`Recording::notes`]. They become warnings.
-    pub fn with_notes(mut self, notes: &[String]) -> Self {
-        self.overview.note(notes);
+    pub fn with_notes(self, notes: &[String]) -> Self {
+        self.with_messages(notes.iter().map(|note| note.as_str().into()))
+    }
+
+    /// Adds notes that may name a remedy, as [`Recording::messages`].
+    pub fn with_messages(mut self, messages: impl IntoIterator<Item = Message>) -> Self {
+        self.overview.note(messages);
         self
     }
 
@@ -263,7 +268,7 @@ pub(crate) fn in_windows(recording: &Recording, options: &Options) -> Result<Opt
     }
     let (samples, length) = (recording.samples(), recording.sample_count());
     let stream = Stream::new(options.clone(), recording.fs(), recording.leads())?;
-    let mut stream = stream.with_notes(recording.notes());
+    let mut stream = stream.with_messages(recording.messages().to_vec());
     let (mut atrial, mut filled) = (Matrix::zeros(samples.rows(), length), 0);
     let step = stream.layout.hop;
     for start in (0..length).step_by(step) {

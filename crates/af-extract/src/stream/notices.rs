@@ -1,6 +1,6 @@
 //! Says once what many windows said.
 
-use crate::Notice;
+use crate::{Message, Notice};
 
 /// Keeps memory and the list of warnings bounded; beyond it, one notice stands for its code.
 const MOST_KINDS: usize = 32;
@@ -60,7 +60,8 @@ impl Notices {
                     format!("in {count} of {windows} windows, first at {}", clock(kind.first_s))
                 }
             };
-            Notice::new(&kind.first.code, format!("{when}: {}", kind.first))
+            let message = Message::from(when).then(": ").then(kind.first.unworded.clone());
+            Notice::new(&kind.first.code, message)
         };
         kinds.into_iter().map(notice).collect()
     }

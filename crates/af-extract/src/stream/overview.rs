@@ -6,7 +6,7 @@ use af_linalg::{Matrix, View};
 use super::median::Medians;
 use super::notices::{Notices, clock};
 use super::window::{AMPLITUDES, Window, findings};
-use crate::{Convergence, Error, Extraction, Measure, Notice, Options, Result, Verdict};
+use crate::{Convergence, Error, Extraction, Measure, Message, Notice, Options, Result, Verdict};
 
 /// The shortest stretch that is called an episode of fibrillation.
 const EPISODE_S: f64 = 30.0;
@@ -131,8 +131,8 @@ impl Overview {
         }
     }
 
-    pub(super) fn note(&mut self, notes: &[String]) {
-        self.notes.extend(notes.iter().map(|note| Notice::new("input", note)));
+    pub(super) fn note(&mut self, notes: impl IntoIterator<Item = Message>) {
+        self.notes.extend(notes.into_iter().map(|note| Notice::new("input", note)));
     }
 
     /// Windows overlap, so their own counts would not add up.

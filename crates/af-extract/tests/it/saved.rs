@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use af_extract::{Extraction, Extractor, Measure, Method, Options, Saved, SavedError};
 use af_linalg::{Matrix, Random};
-use af_record::Recording;
+use af_record::{Host, Message, Recording, Setting};
 use af_sim::Simulation;
 
 const HEAD: usize = 24;
@@ -219,5 +219,28 @@ fn write_fixtures() {
         let path = folder.join(format!("format-{}-{name}.afx", bytes[8]));
         assert!(std::fs::read(&path).unwrap_or_default().is_empty(), "{path:?} is kept for good");
         std::fs::write(path, bytes).unwrap();
+    }
+}
+
+#[test]
+fn a_remedy_is_saved_as_data() {
+    let note = Message::from("µV? Use ").then(Setting::Unit).then(" or ").then(Setting::Rate);
+    for seconds in [5.0, 31.0] {
+        let input = simulated(seconds, &["V1"]).with_messages([note.clone()]);
+        let mut result = extract(&input, Options::default());
+        result.reword(Host::Python);
+        assert_eq!(result.warnings[1].message, "µV? Use unit= or fs_hz=");
+        let bytes = result.to_bytes(&input).unwrap();
+        let mut saved = Saved::from_bytes(&bytes).unwrap();
+        assert_eq!(saved.input.messages(), input.messages());
+        saved.extraction.reword(Host::Matlab);
+        assert_eq!(saved.extraction.warnings[1].message, "µV? Use 'Unit' or 'Fs'");
+
+        // A setting of a later release keeps the spelling that it was saved with.
+        let mut body = bytes[HEAD..].to_vec();
+        let at = body.windows(5).position(|bytes| bytes == b"\xa4unit").unwrap();
+        body[at + 1..at + 5].copy_from_slice(b"next");
+        let later = Saved::from_bytes(&resealed(&body)).unwrap();
+        assert_eq!(later.input.messages()[1].worded(Host::Matlab), "µV? Use --unit or 'Fs'");
     }
 }

@@ -79,7 +79,7 @@ pub(crate) fn open(path: &Path) -> Result<Contents> {
     if rhythms.len() > 1 {
         contents
             .notes
-            .push(format!("of {} waveform groups, the largest ECG was read", rhythms.len()));
+            .push(format!("of {} waveform groups, the largest ECG was read", rhythms.len()).into());
     }
     Ok(contents)
 }

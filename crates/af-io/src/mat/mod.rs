@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use af_linalg::Matrix;
-use af_record::standard_lead;
+use af_record::{Message, Setting, standard_lead};
 
 use self::variables::{Array, Variables};
 use crate::gaps::Gaps;
@@ -118,7 +118,9 @@ pub(crate) fn open(path: &Path, is_v4: bool, options: &ReadOptions) -> Result<Co
     let stated =
         rates.first().copied().filter(|&fs| fs > 0.0 && rates.iter().all(|&other| other == fs));
     let time = if leads.len() > 1 && count >= SHORTEST && leads[0].only_rises() {
-        notes.push(format!("the first series of {home} only rises, so it was taken for time"));
+        notes.push(
+            format!("the first series of {home} only rises, so it was taken for time").into(),
+        );
         Some(leads.remove(0))
     } else {
         let times =
@@ -139,7 +141,7 @@ pub(crate) fn open(path: &Path, is_v4: bool, options: &ReadOptions) -> Result<Co
         gaps.count() as u64 * leads.len() as u64,
         (count * leads.len()) as u64,
     )?;
-    notes.extend(gaps.note());
+    notes.extend(gaps.note().map(Into::into));
 
     let texts = |names: &str, fits: &dyn Fn(usize) -> bool| {
         let fitting = variables
@@ -204,7 +206,9 @@ fn choose<'a>(variables: &'a Variables, wanted: Option<&str>) -> Result<Vec<&'a 
             name.strip_prefix(wanted).is_some_and(|rest| rest.starts_with(['.', '(', '{']))
         });
         if found.is_empty() {
-            let reason = format!("there is no real matrix {wanted}; give --variable one of: {all}");
+            let reason = Message::from(format!("there is no real matrix {wanted}; give "))
+                .then(Setting::Variable)
+                .then(format!(" one of: {all}"));
             return Err(Error::new(ErrorKind::InvalidArgument, reason));
         }
     }
@@ -229,10 +233,8 @@ fn choose<'a>(variables: &'a Variables, wanted: Option<&str>) -> Result<Vec<&'a 
     } else if found.len() == 1 || found.iter().all(is_lead) {
         Ok(found)
     } else {
-        let reason = format!(
-            "several variables could be the ECG: {}; choose one with --variable",
-            describe(&found)
-        );
-        Err(Error::new(ErrorKind::NeedsOption, reason))
+        let reason =
+            format!("several variables could be the ECG: {}; choose one with ", describe(&found));
+        Err(Error::new(ErrorKind::NeedsOption, Message::from(reason).then(Setting::Variable)))
     }
 }

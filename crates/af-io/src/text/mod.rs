@@ -46,13 +46,13 @@ pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) ->
     };
     let fs = match (stated, timeline.fs) {
         (Some(stated), Some(timed)) if (stated / timed - 1.0).abs() > 0.01 => {
-            notes.push(format!("the heading states {stated} Hz, but the time column, which was followed, gives {timed} Hz"));
+            notes.push(format!("the heading states {stated} Hz, but the time column, which was followed, gives {timed} Hz").into());
             Some(timed)
         }
         _ => stated.or(timeline.fs),
     };
     let gaps = Gaps::new(body.rows, &timeline.gaps)?;
-    notes.extend(gaps.note());
+    notes.extend(gaps.note().map(Into::into));
     let channel = |column: &Column| match &column.role {
         Role::Signal(quantity) => {
             Some(Channel::new(&column.name, quantity.clone(), fs, gaps.count()))
@@ -65,11 +65,10 @@ pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) ->
         column.role == Role::Ignored && crate::select::names_ecg(&column.name)
     };
     for (index, column) in columns.iter().enumerate().filter(unread) {
-        notes.push(format!(
-            "left out {}, as column {} does not hold numbers",
-            column.name,
-            index + 1
-        ));
+        notes.push(
+            format!("left out {}, as column {} does not hold numbers", column.name, index + 1)
+                .into(),
+        );
     }
     // So begins what this crate writes.
     let implies_millivolts = layout.heading.names.first().is_some_and(|name| name == "time_s");

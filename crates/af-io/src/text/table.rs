@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use af_linalg::Matrix;
 
+use af_record::Message;
+
 use super::cells::{Cell, Dialect};
 use super::layout::{Column, Layout, Role, is_comment};
 use super::lines::Lines;
@@ -87,7 +89,7 @@ impl Table {
         size: u64,
         layout: &Layout,
         columns: &[Column],
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Message>,
     ) -> Result<Body> {
         let is_strict =
             |column: &Column| column.role != Role::Ignored && !names_other(&column.name);
@@ -144,12 +146,13 @@ impl Table {
             }
         }
         if let Some((number, _)) = footer {
-            notes.push(format!("the text from line {number} on was ignored"));
+            notes.push(format!("the text from line {number} on was ignored").into());
         }
         if skipped > 0 && timing.is_none() {
-            notes.push(format!(
-                "{skipped} blank row(s) were skipped; write a missing sample as NaN"
-            ));
+            notes.push(
+                format!("{skipped} blank row(s) were skipped; write a missing sample as NaN")
+                    .into(),
+            );
         }
         let source: Box<dyn Source> = match kept {
             Some(kept) => Box::new(kept),

@@ -14,6 +14,8 @@ use std::path::{Path, PathBuf};
 
 use af_linalg::Matrix;
 
+use af_record::{Message, Setting};
+
 use self::header::{Header, Signal};
 use self::segment::{Segment, Target, beside, locate};
 use self::signal_file::Cursor;
@@ -102,16 +104,18 @@ pub(crate) fn open(path: &Path) -> Result<Contents> {
                 && map[index].is_some_and(|(own, _)| !segment.signals[own].calibrated)
         };
         if record.segments.iter().any(uncalibrated) {
-            channel.caveat =
-                Some("uncalibrated, so a gain of 200 was assumed and amplitudes are not true mV");
+            channel.caveat = Some(
+                "uncalibrated, so a gain of 200 was assumed and amplitudes are not true mV".into(),
+            );
         }
         channels.push(channel);
     }
     let mut contents = Contents { files, ..Contents::new("WFDB", channels, record) };
     if !rate_is_stated {
-        contents.notes.push(format!(
-            "the header states no sampling rate, which in WFDB means {rate} Hz; if that is wrong, give it with --fs"
-        ));
+        let note = format!(
+            "the header states no sampling rate, which in WFDB means {rate} Hz; if that is wrong, give it with "
+        );
+        contents.notes.push(Message::from(note).then(Setting::Rate));
     }
     Ok(contents)
 }

@@ -63,7 +63,9 @@ pub(super) fn read(root: Node<'_, '_>) -> Result<Contents> {
     channels.iter_mut().for_each(|channel| channel.fs = fs);
     let mut contents = Contents::new("HL7 aECG", channels, leads);
     if sets.len() > 1 {
-        contents.notes.push(format!("of {} sets of leads, the largest was read", sets.len()));
+        contents
+            .notes
+            .push(format!("of {} sets of leads, the largest was read", sets.len()).into());
     }
     Ok(contents)
 }

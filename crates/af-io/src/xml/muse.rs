@@ -2,6 +2,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use roxmltree::Node;
 
+use af_record::{Message, Setting};
+
 use super::{children, text_of};
 use crate::source::{Channel, Contents, Quantity};
 use crate::{Error, Result, decode, limits};
@@ -45,11 +47,12 @@ pub(super) fn read(root: Node<'_, '_>) -> Result<Contents> {
         let offset = number(lead, "LeadTimeOffset");
         let checksum = number(lead, "LeadDataCRC32").filter(|&crc| crc != 0.0);
         if *first_offset.get_or_insert(offset) != offset {
-            channel.caveat = Some(
-                "not recorded at the same time as the first lead; choose leads of one time with --leads",
-            );
+            let caveat =
+                "not recorded at the same time as the first lead; choose leads of one time with ";
+            channel.caveat = Some(Message::from(caveat).then(Setting::Leads));
         } else if checksum.is_some_and(|crc| crc as i64 as u32 != crc32fast::hash(&bytes)) {
-            channel.caveat = Some("the checksum is wrong, so the samples were edited or damaged");
+            channel.caveat =
+                Some("the checksum is wrong, so the samples were edited or damaged".into());
         }
         channels.push(channel);
     }

@@ -16,7 +16,7 @@ mod writing;
 
 use std::path::PathBuf;
 
-use af_io::{Error, ErrorKind, ReadOptions};
+use af_io::{Error, ErrorKind, Host, ReadOptions};
 use af_record::Recording;
 use tempfile::TempDir;
 
@@ -89,13 +89,21 @@ fn assert_fixture(recording: &Recording) {
 
 #[track_caller]
 fn assert_noted(recording: &Recording, words: &str) {
-    assert!(recording.notes().iter().any(|note| note.contains(words)), "{:?}", recording.notes());
+    assert!(
+        recording.messages().iter().any(|note| note.worded(Host::CommandLine).contains(words)),
+        "{:?}",
+        recording.notes()
+    );
 }
 
 #[track_caller]
 fn assert_refused<T>(result: Result<T, Error>, kind: ErrorKind, words: &str) {
     let Err(error) = result else { panic!("it was not refused") };
-    assert!(error.kind() == kind && error.reason().contains(words), "{error:?}");
+    assert!(
+        error.kind() == kind && error.message().worded(Host::CommandLine).contains(words),
+        "{error:?}"
+    );
+    assert!(!error.reason().contains("--"), "a flag is no remedy in Rust: {error}");
     assert!(
         error.path().is_absolute() && error.to_string().starts_with(error.path().to_str().unwrap())
     );
