@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use af_files::Run;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
@@ -42,9 +43,20 @@ pub(crate) fn progress(length: usize, counter: &str) -> ProgressBar {
     ProgressBar::new(length as u64).with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
+const PERCENT: &str = "{percent} %";
+
+/// Takes a run to its end, with a bar that follows it.
+pub(crate) fn follow(run: &mut Run) -> Result {
+    let bar = progress(run.progress().total, PERCENT);
+    while !run.step()?.is_complete() {
+        bar.set_position(run.progress().done as u64);
+    }
+    Ok(())
+}
+
 /// The steps of some work, with a bar that follows them.
 pub(crate) fn tracked<T>(steps: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
-    progress(steps.len(), "{percent} %").wrap_iter(steps)
+    progress(steps.len(), PERCENT).wrap_iter(steps)
 }
 
 /// Indented lines with aligned columns. A short row may run over the columns that it lacks.
@@ -60,27 +72,4 @@ pub(crate) fn columns(rows: impl IntoIterator<Item = Vec<String>>) -> String {
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
-}
-
-/// As in `1 lead` and `12 leads`.
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// A length of time in the two largest units that it needs.
-pub(crate) fn duration(seconds: f64) -> String {
-    let whole = seconds.round() as u64;
-    let parts = match whole {
-        0..120 => return format!("{} s", (seconds * 10.0).round() / 10.0),
-        120..3600 => [(whole / 60, "min"), (whole % 60, "s")],
-        _ => [((whole + 30) / 3600, "h"), ((whole + 30) / 60 % 60, "min")],
-    };
-    let parts = parts.iter().filter(|(number, _)| *number > 0);
-    parts.map(|(number, unit)| format!("{number} {unit}")).collect::<Vec<_>>().join(" ")
-}
-
-/// As in `12 leads, 10 s at 500 Hz`.
-pub(crate) fn shape(leads: usize, samples: usize, fs: f64) -> String {
-    let rate = (fs * 1e3).round() / 1e3;
-    format!("{}, {} at {rate} Hz", count(leads, "lead"), duration(samples as f64 / fs))
 }

@@ -1,15 +1,12 @@
 #![doc = include_str!("../README.md")]
 
-mod beats;
 mod commands;
 mod console;
 mod failure;
 mod findings;
 mod input;
-mod journal;
+mod library_errors;
 mod output;
-mod process;
-mod report;
 mod settings;
 mod views;
 

@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 
 use af_extract::{Extraction, Summary};
-use af_files::table;
+use af_files::{Draft, Input, table};
+use af_report::Report;
 use clap::Args;
 use serde::Serialize;
 
 use crate::failure::Result;
-use crate::input::Input;
-use crate::output::{self, Draft};
-use crate::report::Page;
-use crate::{console, findings};
+use crate::{console, findings, output};
 
 #[derive(Debug, Args)]
 pub(crate) struct Views {
@@ -43,12 +41,10 @@ impl Views {
     pub(crate) fn drafts(&self, input: &mut Input, result: &Extraction) -> Result<Vec<Draft>> {
         let mut drafts = Vec::new();
         if let Some(path) = &self.report {
-            drafts.push(Page::extraction(input, result, None)?.draft(path)?);
+            drafts.push(output::report(path, Report::new(input, result))?);
         }
         if let Some(path) = &self.table {
-            let mut draft = Draft::create(path)?;
-            draft.write(|out| table::over_time(out, result, input.start_s()))?;
-            drafts.push(draft);
+            drafts.push(Draft::new(path, |out| table::over_time(out, result, input.start_s()))?);
         }
         Ok(drafts)
     }
@@ -58,7 +54,7 @@ impl Views {
         if !self.json {
             return console::print(&findings::text(result, input));
         }
-        let from_s = (input.part.start > 0).then(|| input.start_s());
+        let from_s = (input.part().start > 0).then(|| input.start_s());
         console::print_json(&Json { summary: result.summary(), from_s })
     }
 }

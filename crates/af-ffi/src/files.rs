@@ -2,11 +2,9 @@
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
-use std::ops::Range;
 use std::path::Path;
 
-use af_extract::{Extraction, Extractor, Stream};
-use af_io::{Message, Reader, Setting};
+use af_files::{Cause, Input};
 
 use crate::about::host;
 use crate::extract::afx_extractor;
@@ -15,47 +13,26 @@ use crate::options::{afx_options, chosen};
 use crate::pointers::{file_path, given, hand_over};
 use crate::recording::afx_recording;
 use crate::result::afx_result;
-use crate::settings::Reading;
-use crate::status::{Failure, Result, afx_error, afx_status, guard};
+use crate::status::{Failure, LIBAFX_ERROR_FILE, Result, afx_error, afx_status, guard};
 
-/// The values that are read from a long file at a time.
-const PIECE: usize = 1 << 18;
-
-/// A file, and the samples of it that the options ask for.
-fn open(path: &Path, options: Option<&afx_options>) -> Result<(Reader, Range<usize>)> {
-    let Reading { file, from_s, to_s } = chosen(options)?;
-    let reader = Reader::open(path, &file)?;
-    let (fs, count) = (reader.fs(), reader.sample_count());
-    let sample = |seconds: f64| ((seconds * fs).round() as usize).min(count);
-    let part = from_s.map_or(0, sample)..to_s.map_or(count, sample);
-    if part.is_empty() {
-        let message = Message::from(Setting::From)
-            .then(" and ")
-            .then(Setting::To)
-            .then(format!(" leave nothing of its {} s", count as f64 / fs));
-        return Err(Failure::option(message.worded(host())).in_file(path));
+impl From<af_files::Error> for Failure {
+    fn from(error: af_files::Error) -> Self {
+        let (path, message) = (error.path().to_owned(), error.message().worded(host()));
+        let failure = match error.into_cause() {
+            Cause::Format(cause) => return cause.into(),
+            Cause::Extraction(cause) => cause.into(),
+            Cause::Saved(cause) => cause.into(),
+            Cause::Recording(cause) => cause.into(),
+            Cause::EmptyPart { .. } | Cause::NothingToState => Self::option(message),
+            _ => Self::new(LIBAFX_ERROR_FILE, message),
+        };
+        failure.in_file(&path)
     }
-    Ok((reader, part))
 }
 
-fn figures(
-    path: &Path,
-    options: Option<&afx_options>,
-    extractor: &mut Extractor,
-) -> Result<Extraction> {
-    let (mut reader, part) = open(path, options)?;
-    let named = |cause| Failure::from(cause).in_file(path);
-    if part.len() as f64 / reader.fs() <= Stream::LONGEST_STRIP_S {
-        return extractor.extract(&reader.read(part)?).map_err(named);
-    }
-    let stream = Stream::new(extractor.options().clone(), reader.fs(), reader.leads());
-    let mut stream = stream.map_err(named)?.with_messages(reader.messages().to_vec());
-    let step = PIECE.div_ceil(reader.leads().len());
-    for start in part.clone().step_by(step) {
-        stream.push(reader.read(start..part.end.min(start + step))?.samples()).map_err(named)?;
-        stream.pull(usize::MAX);
-    }
-    stream.flush().and_then(|()| stream.pull_result()).map_err(named)
+/// The leads and the part of a file that the options ask for.
+fn open(path: &Path, options: Option<&afx_options>) -> Result<Input> {
+    Ok(Input::open(path, &chosen(options)?)?)
 }
 
 /// Reads an ECG file of any supported format, with options for LIBAFX_TASK_READ or NULL. The caller
@@ -69,8 +46,8 @@ pub unsafe extern "C" fn afx_recording_read(
 ) -> afx_status {
     let read = || {
         // SAFETY: the header's rule on text.
-        let (mut reader, part) = open(unsafe { file_path(path) }?, options)?;
-        Ok(reader.read(part)?.into())
+        let mut input = open(unsafe { file_path(path) }?, options)?;
+        Ok(input.read(0..input.sample_count())?.into())
     };
     guard(error, || hand_over(out, read))
 }
@@ -100,10 +77,13 @@ pub unsafe extern "C" fn afx_extractor_summarize_file(
     out: Option<&mut MaybeUninit<Box<afx_result>>>,
     error: Option<&mut MaybeUninit<afx_error>>,
 ) -> afx_status {
-    // SAFETY: the header's rule on text.
-    let run =
-        || figures(unsafe { file_path(path) }?, options, &mut given(extractor, "extractor")?.0);
-    guard(error, || hand_over(out, || run().map(afx_result::of_figures)))
+    let run = || {
+        // SAFETY: the header's rule on text.
+        let path = unsafe { file_path(path) }?;
+        let extractor = &mut given(extractor, "extractor")?.0;
+        Ok(afx_result::of_figures(open(path, options)?.measure(extractor)?))
+    };
+    guard(error, || hand_over(out, run))
 }
 
 /// Lists the recordings in a folder and its subfolders, sorted, in the field `files`. The caller

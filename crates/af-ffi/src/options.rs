@@ -3,10 +3,15 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
+use af_bss::AdaptiveIca;
+use af_extract::Options;
+use af_files::Selection;
 use libc::size_t;
 
 use crate::pointers::{array, given, hand_over, text};
-use crate::settings::{Settings, Task};
+use crate::settings::{
+    ICA, Ica, ONLINE_ICA, READING, SIMULATING, Setting, Simulating, by_table, set_extraction,
+};
 use crate::status::{Failure, Result, afx_error, afx_status, guard};
 
 /// Options of an extraction: `method`, `mains`, and those that afx_method_options lists.
@@ -19,6 +24,50 @@ pub const LIBAFX_TASK_SIMULATE: i32 = 3;
 pub const LIBAFX_TASK_ICA: i32 = 4;
 /// Options of afx_online_ica_new.
 pub const LIBAFX_TASK_ONLINE_ICA: i32 = 5;
+
+pub(crate) trait Task: Clone + Default {
+    const CONSTANT: &str;
+    fn of(settings: &Settings) -> Option<&Self>;
+}
+
+macro_rules! tasks {
+    ($($constant:ident: $variant:ident($type:ty), $setter:expr;)*) => {
+        pub(crate) enum Settings {
+            $($variant($type)),*
+        }
+
+        impl Settings {
+            pub(crate) fn new(task: i32) -> Result<Self> {
+                match task {
+                    $($constant => Ok(Self::$variant(Default::default())),)*
+                    _ => Err(Failure::argument(format!("{task} is none of LIBAFX_TASK_*"))),
+                }
+            }
+
+            pub(crate) fn set(&mut self, name: &str, value: &str) -> Result {
+                match self {
+                    $(Self::$variant(options) => $setter(options, Setting { name, value })),*
+                }
+            }
+        }
+
+        $(impl Task for $type {
+            const CONSTANT: &str = stringify!($constant);
+
+            fn of(settings: &Settings) -> Option<&Self> {
+                if let Settings::$variant(options) = settings { Some(options) } else { None }
+            }
+        })*
+    };
+}
+
+tasks! {
+    LIBAFX_TASK_EXTRACT: Extract(Options), set_extraction;
+    LIBAFX_TASK_READ: Read(Selection), by_table(READING);
+    LIBAFX_TASK_SIMULATE: Simulate(Simulating), by_table(SIMULATING);
+    LIBAFX_TASK_ICA: Ica(Ica), by_table(ICA);
+    LIBAFX_TASK_ONLINE_ICA: OnlineIca(AdaptiveIca), by_table(ONLINE_ICA);
+}
 
 /// The options of one task. Wherever a function reads options, NULL stands for the defaults.
 pub struct afx_options(pub(crate) Settings);

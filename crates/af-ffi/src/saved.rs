@@ -6,10 +6,9 @@ use std::mem::MaybeUninit;
 use af_extract::Saved;
 use libc::size_t;
 
-use crate::options::afx_options;
+use crate::options::{Settings, afx_options};
 use crate::pointers::{Buffer, array, file_path, given, hand_over, put};
 use crate::result::{Source, afx_result};
-use crate::settings::Settings;
 use crate::status::{Failure, afx_error, afx_status, guard};
 
 fn not_savable() -> Failure {

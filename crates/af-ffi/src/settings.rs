@@ -4,61 +4,16 @@ use std::str::FromStr;
 
 use af_bss::{AdaptiveIca, Approach, Com2, FastIca, FirstLayer, Nonlinearity, Rule, Step};
 use af_extract::Options;
-use af_io::ReadOptions;
+use af_files::Selection;
 use af_linalg::Rank;
 use af_sim::{Conduction, Rhythm, Simulation};
 
-use crate::options::*;
 use crate::status::{Failure, Result};
 
-pub(crate) trait Task: Clone + Default {
-    const CONSTANT: &str;
-    fn of(settings: &Settings) -> Option<&Self>;
-}
-
-macro_rules! tasks {
-    ($($constant:ident: $variant:ident($type:ty), $setter:expr;)*) => {
-        pub(crate) enum Settings {
-            $($variant($type)),*
-        }
-
-        impl Settings {
-            pub(crate) fn new(task: i32) -> Result<Self> {
-                match task {
-                    $($constant => Ok(Self::$variant(Default::default())),)*
-                    _ => Err(Failure::argument(format!("{task} is none of LIBAFX_TASK_*"))),
-                }
-            }
-
-            pub(crate) fn set(&mut self, name: &str, value: &str) -> Result {
-                match self {
-                    $(Self::$variant(options) => $setter(options, Setting { name, value })),*
-                }
-            }
-        }
-
-        $(impl Task for $type {
-            const CONSTANT: &str = stringify!($constant);
-
-            fn of(settings: &Settings) -> Option<&Self> {
-                if let Settings::$variant(options) = settings { Some(options) } else { None }
-            }
-        })*
-    };
-}
-
-tasks! {
-    LIBAFX_TASK_EXTRACT: Extract(Options), set_extraction;
-    LIBAFX_TASK_READ: Read(Reading), by_table(READING);
-    LIBAFX_TASK_SIMULATE: Simulate(Simulating), by_table(SIMULATING);
-    LIBAFX_TASK_ICA: Ica(Ica), by_table(ICA);
-    LIBAFX_TASK_ONLINE_ICA: OnlineIca(AdaptiveIca), by_table(ONLINE_ICA);
-}
-
 #[derive(Clone, Copy)]
-struct Setting<'a> {
-    name: &'a str,
-    value: &'a str,
+pub(crate) struct Setting<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) value: &'a str,
 }
 
 fn same_name(a: &str, b: &str) -> bool {
@@ -105,7 +60,7 @@ fn lookup<T: Copy>(table: &[(&str, T)], name: &str) -> std::result::Result<T, St
 
 type Table<T> = &'static [(&'static str, fn(&mut T, Setting<'_>) -> Result)];
 
-fn by_table<T>(table: Table<T>) -> impl Fn(&mut T, Setting<'_>) -> Result {
+pub(crate) fn by_table<T>(table: Table<T>) -> impl Fn(&mut T, Setting<'_>) -> Result {
     move |options, setting| {
         let set = lookup(table, setting.name).map_err(|names| {
             Failure::option(format!(
@@ -127,7 +82,10 @@ macro_rules! table {
     };
 }
 
-fn set_extraction(options: &mut Options, Setting { name, value }: Setting<'_>) -> Result {
+pub(crate) fn set_extraction(
+    options: &mut Options,
+    Setting { name, value }: Setting<'_>,
+) -> Result {
     Ok(if same_name(name, "method") {
         options.set_method(value)
     } else {
@@ -135,18 +93,11 @@ fn set_extraction(options: &mut Options, Setting { name, value }: Setting<'_>) -
     }?)
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Reading {
-    pub(crate) file: ReadOptions,
-    pub(crate) from_s: Option<f64>,
-    pub(crate) to_s: Option<f64>,
-}
-
-const READING: Table<Reading> = table! { |it, to|
-    "fs" => it.file.fs = Some(to.number()?),
-    "unit" => it.file.unit = Some(to.value.parse()?),
-    "leads" => it.file.leads = to.value.split_terminator(',').map(str::to_owned).collect(),
-    "variable" => it.file.variable = Some(to.value.to_owned()),
+pub(crate) const READING: Table<Selection> = table! { |it, to|
+    "fs" => it.read.fs = Some(to.number()?),
+    "unit" => it.read.unit = Some(to.value.parse()?),
+    "leads" => it.read.leads = to.value.split_terminator(',').map(str::to_owned).collect(),
+    "variable" => it.read.variable = Some(to.value.to_owned()),
     "from" => it.from_s = Some(to.seconds()?),
     "to" => it.to_s = Some(to.seconds()?),
 };
@@ -178,7 +129,7 @@ const RHYTHMS: &[(&str, Rhythm)] = &[
     ("paroxysmal", Rhythm::Paroxysmal),
 ];
 
-const SIMULATING: Table<Simulating> = table! { |it, to|
+pub(crate) const SIMULATING: Table<Simulating> = table! { |it, to|
     "duration" => it.model.duration_s = to.number()?,
     "fs" => it.model.fs = to.number()?,
     "seed" => it.model.seed = to.whole()?,
@@ -207,7 +158,7 @@ const APPROACHES: &[(&str, Approach)] =
 const NONLINEARITIES: &[(&str, Nonlinearity)] =
     &[("tanh", Nonlinearity::Tanh), ("cube", Nonlinearity::Cube), ("gauss", Nonlinearity::Gauss)];
 
-const ICA: Table<Ica> = table! { |it, to|
+pub(crate) const ICA: Table<Ica> = table! { |it, to|
     "method" => it.use_com2 = to.choice(&[("fastica", false), ("com2", true)])?,
     "sources" => [it.fastica.rank, it.com2.rank] = [Rank::AtMost(to.whole()?); 2],
     "max-iterations" => [it.fastica.max_iterations, it.com2.max_iterations] = [to.whole()?; 2],
@@ -221,7 +172,7 @@ const RULES: &[(&str, Rule)] =
 const FIRST_LAYERS: &[(&str, FirstLayer)] =
     &[("ica", FirstLayer::Ica), ("whitening", FirstLayer::Whitening), ("none", FirstLayer::Absent)];
 
-const ONLINE_ICA: Table<AdaptiveIca> = table! { |it, to|
+pub(crate) const ONLINE_ICA: Table<AdaptiveIca> = table! { |it, to|
     "highpass-hz" => it.highpass_hz = to.number_or("off")?,
     "block" => it.block = to.whole()?,
     "first-layer" => it.first_layer = to.choice(FIRST_LAYERS)?,

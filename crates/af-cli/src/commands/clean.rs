@@ -1,13 +1,15 @@
 use std::path::PathBuf;
 
 use af_bss::{Artefact, Cleaner, Removed};
+use af_files::words::{count, duration};
+use af_files::{Input, check_outputs};
 use af_io::Writer;
 use clap::Args;
 use serde_json::{Value, json};
 
-use crate::console::{self, columns, count, duration};
+use crate::console::{self, columns};
 use crate::failure::{InFile, Result};
-use crate::input::{Input, Reading};
+use crate::input::{Reading, notes};
 use crate::output;
 
 #[derive(Debug, Args)]
@@ -27,29 +29,29 @@ pub(crate) struct Clean {
 impl Clean {
     pub(crate) fn run(self) -> Result {
         let mut input = self.reading.open(&self.file)?;
-        output::check([&self.output], &input.files)?;
+        check_outputs([&self.output], input.files())?;
         let recording = input.read_whole("cleaning")?;
         let cleaned =
-            Cleaner::default().clean(recording.samples(), input.fs).in_file(&self.file)?;
-        let mut writer = Writer::create(&self.output, input.fs, &input.leads)?;
+            Cleaner::default().clean(recording.samples(), input.fs()).in_file(&self.file)?;
+        let mut writer = Writer::create(&self.output, input.fs(), input.leads())?;
         writer.push(cleaned.leads.view())?;
         writer.finish()?;
 
         let own = cleaned.warnings.iter().map(ToString::to_string);
-        let warnings: Vec<String> = input.worded_notes().into_iter().chain(own).collect();
+        let warnings: Vec<String> = notes(&input).into_iter().chain(own).collect();
         console::warn(&warnings);
         if self.json {
             let source = |source: &Removed| {
                 json!({
                     "kind": source.kind.to_string(),
-                    "start_s": source.samples.start as f64 / input.fs,
-                    "end_s": source.samples.end as f64 / input.fs,
-                    "strongest_lead": input.leads[source.strongest_lead()],
+                    "start_s": source.samples.start as f64 / input.fs(),
+                    "end_s": source.samples.end as f64 / input.fs(),
+                    "strongest_lead": input.leads()[source.strongest_lead()],
                     "topography_mv": source.topography,
                 })
             };
             let removed: Value = cleaned.removed.iter().map(source).collect();
-            let (fs, leads) = (input.fs, &input.leads);
+            let (fs, leads) = (input.fs(), input.leads());
             return console::print_json(
                 &json!({"fs_hz": fs, "leads": leads, "removed": removed, "warnings": warnings}),
             );
@@ -84,12 +86,12 @@ fn by_kind(removed: &[Removed], input: &Input) -> Vec<Vec<String>> {
             format!(
                 "{} over {}",
                 count(sources().count(), "source"),
-                duration(covered as f64 / input.fs)
+                duration(covered as f64 / input.fs())
             ),
             format!(
                 "up to {:.0} µV RMS, in {}",
                 1e3 * size(worst),
-                input.leads[worst.strongest_lead()]
+                input.leads()[worst.strongest_lead()]
             ),
         ])
     };

@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
 use af_extract::Saved;
+use af_files::{Input, check_outputs, pieces};
 use af_io::Writer;
 use af_record::Recording;
 use clap::Args;
 
 use crate::failure::{InFile, Result};
-use crate::input::{Reading, load_saved};
+use crate::input::{Reading, load_saved, notes};
 use crate::{console, output};
 
 #[derive(Debug, Args)]
@@ -25,21 +26,23 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(crate) fn run(self) -> Result {
-        self.reading.check()?;
+        let selection = self.reading.selection()?;
         let (mut input, what) = match load_saved(&self.file)? {
-            Some(saved) if self.ecg => (self.reading.stored(&self.file, saved.input)?, "the ECG, "),
+            Some(saved) if self.ecg => {
+                (Input::from_saved(&self.file, saved.input, &selection)?, "the ECG, ")
+            }
             Some(Saved { extraction: result, .. }) => {
                 let atrial = Recording::new(result.atrial, result.fs_hz);
                 let atrial =
                     atrial.and_then(|it| it.with_leads(&result.leads)).in_file(&self.file)?;
-                (self.reading.stored(&self.file, atrial)?, "the atrial activity, ")
+                (Input::from_saved(&self.file, atrial, &selection)?, "the atrial activity, ")
             }
             None => (self.reading.open(&self.file)?, ""),
         };
-        output::check([&self.output], &input.files)?;
-        console::warn(input.worded_notes());
-        let mut writer = Writer::create(&self.output, input.fs, &input.leads)?;
-        for piece in console::tracked(input.pieces()) {
+        check_outputs([&self.output], input.files())?;
+        console::warn(notes(&input));
+        let mut writer = Writer::create(&self.output, input.fs(), input.leads())?;
+        for piece in console::tracked(pieces(input.sample_count(), input.leads().len())) {
             writer.push(input.read(piece)?.samples())?;
         }
         writer.finish()?;

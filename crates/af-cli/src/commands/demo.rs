@@ -1,16 +1,16 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use af_extract::{Extraction, Extractor, Measure};
+use af_extract::{Extraction, Host, Measure};
+use af_files::{Input, Task, check_outputs};
 use af_metrics::correlation;
+use af_report::Report;
 use af_sim::{Simulated, Simulation};
 use clap::Args;
 
 use crate::console::{self, columns};
 use crate::failure::Result;
-use crate::input::Input;
-use crate::report::Page;
 use crate::settings::Settings;
-use crate::{findings, output, process};
+use crate::{findings, output};
 
 #[derive(Debug, Args)]
 pub(crate) struct Demo {
@@ -32,13 +32,12 @@ impl Demo {
         let mut simulation = Simulation::default();
         simulation.seed = self.seed;
         let truth = simulation.run()?;
-        let name = Path::new("Simulated atrial fibrillation");
-        let mut input = Input::in_memory(name, truth.recording.clone());
-        let mut extractor = Extractor::new(self.settings.options()?);
-        output::check([&self.report], &[])?;
-        let result = process::measure(&mut input, &mut extractor)?;
-        let page = Page::extraction(&mut input, &result, Some(&truth.atrial))?;
-        page.draft(&self.report)?.publish()?;
+        let input = Input::in_memory("Simulated atrial fibrillation", truth.recording.clone());
+        let task = Task::new(self.settings.options()?).host(Host::CommandLine);
+        check_outputs([&self.report], &[])?;
+        let (mut input, result) = task.start(input)?.finish()?;
+        let report = Report::with_truth(&mut input, &result, truth.atrial.view());
+        output::report(&self.report, report)?.publish()?;
         console::warn(&result.warnings);
         if self.json {
             return console::print_json(&result.summary());

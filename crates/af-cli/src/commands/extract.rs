@@ -1,17 +1,14 @@
 use std::path::PathBuf;
 
-use af_extract::{Extraction, Extractor, Host};
-use af_io::Writer;
-use af_linalg::View;
+use af_extract::Host;
+use af_files::{Draft, Task, check_outputs};
 use clap::Args;
 
-use crate::console;
-use crate::failure::{Failure, InFile, Result};
-use crate::input::{Input, Reading};
-use crate::output::{self, Draft};
+use crate::failure::Result;
+use crate::input::{Reading, beats};
 use crate::settings::Settings;
 use crate::views::Views;
-use crate::{beats, process};
+use crate::{console, output};
 
 #[derive(Debug, Args)]
 pub(crate) struct Extract {
@@ -34,47 +31,18 @@ pub(crate) struct Extract {
 impl Extract {
     pub(crate) fn run(self) -> Result {
         let mut options = self.settings.options()?;
-        let mut input = self.reading.open(&self.file)?;
-        let in_use = [&input.files, self.beats.as_slice()].concat();
-        output::check(self.output.iter().chain(self.views.files()), &in_use)?;
-        options.set_beats(self.beats.map(|path| beats::read(&path, &input)).transpose()?);
-        let mut extractor = Extractor::new(options);
+        let input = self.reading.open(&self.file)?;
+        let in_use = [input.files(), self.beats.as_slice()].concat();
+        check_outputs(self.output.iter().chain(self.views.files()), &in_use)?;
+        options.set_beats(beats(self.beats.as_deref(), &input)?);
 
-        let (saves, signals): (Vec<_>, Vec<_>) =
-            self.output.iter().partition(|path| output::extension(path) == "afx");
-        let writers = signals.iter().map(|path| Writer::create(path, input.fs, &input.leads));
-        let mut writers = writers.collect::<af_io::Result<Vec<_>>>()?;
-        let mut write =
-            |atrial: View<'_>| Ok(writers.iter_mut().try_for_each(|it| it.push(atrial))?);
-        let (result, mut drafts) = if saves.is_empty() {
-            let pieces = console::tracked(input.pieces());
-            (process::extract(&mut input, pieces, &mut extractor, write)?, Vec::new())
-        } else {
-            let (result, drafts) = extract_and_save(&mut input, &mut extractor, &saves)?;
-            write(result.atrial.view())?;
-            (result, drafts)
-        };
-        drafts.extend(self.views.drafts(&mut input, &result)?);
-        writers.into_iter().try_for_each(Writer::finish)?;
+        let task = Task::new(options).host(Host::CommandLine);
+        let mut run = self.output.iter().fold(task, Task::output).start(input)?;
+        console::follow(&mut run)?;
+        let (input, result) = run.result()?;
+        let drafts = self.views.drafts(input, result)?;
+        let (input, result) = run.finish()?;
         drafts.into_iter().try_for_each(Draft::publish)?;
         self.views.print(&input, &result)
     }
-}
-
-fn extract_and_save(
-    input: &mut Input,
-    extractor: &mut Extractor,
-    paths: &[&PathBuf],
-) -> Result<(Extraction, Vec<Draft>)> {
-    let recording = input.read_whole("a saved result")?;
-    let mut result = extractor
-        .extract(&recording)
-        .map_err(|error| Failure::of_extraction(&input.path, &error))?;
-    result.reword(Host::CommandLine);
-    let bytes = result.to_bytes(&recording).in_file(paths[0])?;
-    let draft = |path: &&PathBuf| {
-        let mut draft = Draft::create(path)?;
-        draft.write(|out| out.write_all(&bytes)).map(|()| draft)
-    };
-    Ok((result, paths.iter().map(draft).collect::<Result<_>>()?))
 }

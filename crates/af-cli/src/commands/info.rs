@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
 use af_extract::Saved;
+use af_files::words::{count, duration};
+use af_files::{Draft, Input, Selection, check_outputs};
 use clap::Args;
 use serde_json::json;
 
-use crate::console::{self, columns, count, duration};
+use crate::console::{self, columns};
 use crate::failure::{Failure, Result};
-use crate::input::{Input, Reading, load_saved};
-use crate::output::{self, Draft};
+use crate::input::{Reading, load_saved, notes};
 use crate::views::Views;
 
 #[derive(Debug, Args)]
@@ -30,23 +31,23 @@ impl Info {
             ));
         }
         let input = self.reading.open(&self.file)?;
-        let (samples, seconds) = (input.part.len(), input.duration_s());
-        console::warn(input.worded_notes());
+        let (samples, seconds) = (input.sample_count(), input.duration_s());
+        console::warn(notes(&input));
         if self.views.json {
             return console::print_json(&json!({
-                "format": input.format,
-                "fs_hz": input.fs,
+                "format": input.format(),
+                "fs_hz": input.fs(),
                 "samples": samples,
                 "duration_s": seconds,
-                "leads": input.leads,
-                "warnings": input.worded_notes(),
+                "leads": input.leads(),
+                "warnings": notes(&input),
             }));
         }
         let facts = [
-            ("Format", input.format),
-            ("Rate", format!("{} Hz", input.fs)),
+            ("Format", input.format().to_owned()),
+            ("Rate", format!("{} Hz", input.fs())),
             ("Length", format!("{} ({})", duration(seconds), count(samples, "sample"))),
-            ("Leads", input.leads.join(", ")),
+            ("Leads", input.leads().join(", ")),
         ];
         let facts = columns(facts.map(|(label, value)| vec![label.to_owned(), value]));
         console::print(&format!("{}\n{facts}", self.file.display()))
@@ -58,8 +59,8 @@ impl Info {
                 "a saved result is shown whole; `afx extract` takes a part of it",
             ));
         }
-        let mut input = Input::in_memory(&self.file, saved.input);
-        output::check(self.views.files(), &input.files)?;
+        let mut input = Input::from_saved(&self.file, saved.input, &Selection::default())?;
+        check_outputs(self.views.files(), input.files())?;
         self.views
             .drafts(&mut input, &saved.extraction)?
             .into_iter()

@@ -1,8 +1,9 @@
 use af_extract::{Method, Parameter};
+use af_files::words::count;
 use clap::Args;
 use serde_json::{Value, json};
 
-use crate::console::{self, columns, count};
+use crate::console::{self, columns};
 use crate::failure::Result;
 
 #[derive(Debug, Args)]

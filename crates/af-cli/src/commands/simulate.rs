@@ -1,15 +1,17 @@
 use std::path::PathBuf;
 
+use af_files::words::{count, shape};
+use af_files::{Draft, check_outputs, pieces};
 use af_io::Writer;
 use af_record::STANDARD_LEADS;
 use af_sim::{Conduction, Rhythm, Simulation};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use crate::console::{self, count, shape};
+use crate::console;
 use crate::failure::{Failure, Result};
-use crate::input::{pieces, seconds};
-use crate::output::{self, Draft};
+use crate::input::seconds;
+use crate::output;
 
 #[derive(Debug, Args)]
 pub(crate) struct Simulate {
@@ -113,12 +115,11 @@ impl Simulate {
     pub(crate) fn run(self) -> Result {
         let simulation = self.patient.simulation()?;
         let simulator = simulation.prepare()?;
-        output::check([&self.output].into_iter().chain(&self.truth).chain(&self.true_beats), &[])?;
+        check_outputs([&self.output].into_iter().chain(&self.truth).chain(&self.true_beats), &[])?;
         let (fs, samples, leads) = (simulation.fs, simulator.sample_count(), STANDARD_LEADS);
         let create = |path| Writer::create(path, fs, &leads);
         let (mut ecg, mut truth) =
             (create(&self.output)?, self.truth.as_ref().map(create).transpose()?);
-        let listing = self.true_beats.as_deref().map(Draft::create).transpose()?;
 
         let (mut beats, mut episodes, mut frequency_hz) = (vec![], Vec::<[usize; 2]>::new(), None);
         for piece in console::tracked(pieces(samples, leads.len())) {
@@ -134,12 +135,12 @@ impl Simulate {
                 }
             }
         }
+        let list =
+            |path| Draft::new(path, |out| beats.iter().try_for_each(|it| writeln!(out, "{it}")));
+        let listing = self.true_beats.as_ref().map(list).transpose()?;
         ecg.finish()?;
         truth.map(Writer::finish).transpose()?;
-        if let Some(mut listing) = listing {
-            listing.write(|out| beats.iter().try_for_each(|beat| writeln!(out, "{beat}")))?;
-            listing.publish()?;
-        }
+        listing.map(Draft::publish).transpose()?;
 
         if self.json {
             return console::print_json(&json!({

@@ -7,7 +7,9 @@ use af_extract::Extraction;
 use af_linalg::stats::{median, quantile};
 use serde::Serialize;
 
-pub(super) const LINE_S: f64 = 10.0;
+use crate::labels::clock;
+
+pub(crate) const LINE_S: f64 = 10.0;
 const MM_PER_S: f64 = 25.0;
 const STANDARD_MM_PER_MV: f64 = 10.0;
 /// Room for the calibration pulse.
@@ -23,7 +25,7 @@ const STEPS: f64 = 40.0;
 const MOST_POINTS_PER_S: f64 = 600.0;
 
 #[derive(Debug, Serialize)]
-pub(super) struct Paper {
+pub(crate) struct Paper {
     width: f64,
     height: f64,
     steps: f64,
@@ -51,7 +53,7 @@ struct Trace {
 
 /// Millimetres for each millivolt.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale(f64);
+pub(crate) struct Scale(f64);
 
 fn finite(samples: &[f64]) -> impl Iterator<Item = f64> {
     samples.iter().copied().filter(|value| value.is_finite())
@@ -60,7 +62,7 @@ fn finite(samples: &[f64]) -> impl Iterator<Item = f64> {
 impl Scale {
     /// The largest round scale at which nearly all of the waves fit. Noise is not blown up to
     /// look like waves.
-    pub(super) fn for_waves<'a>(signals: impl Iterator<Item = &'a [f64]>, usable: bool) -> Self {
+    pub(crate) fn for_waves<'a>(signals: impl Iterator<Item = &'a [f64]>, usable: bool) -> Self {
         let size = |signal| quantile(&mut finite(signal).map(f64::abs).collect::<Vec<_>>(), 0.99);
         let largest = signals.map(size).fold(0.0, f64::max);
         let enlarged = if usable { &[100.0, 50.0, 20.0][..] } else { &[20.0] };
@@ -91,7 +93,7 @@ impl Scale {
 
 impl Paper {
     /// A sheet for these samples of a result that starts `from_s` into its file.
-    pub(super) fn new(result: &Extraction, line: Range<usize>, from_s: f64) -> Self {
+    pub(crate) fn new(result: &Extraction, line: Range<usize>, from_s: f64) -> Self {
         let fs = result.fs_hz;
         let hundredths = |length: f64| (100.0 * length).round() / 100.0;
         let length = |samples: usize| hundredths(samples as f64 / fs * MM_PER_S);
@@ -101,7 +103,7 @@ impl Paper {
             result.tq_intervals.iter().map(|tq| tq.start.max(line.start)..tq.end.min(line.end));
         let start_s = from_s + line.start as f64 / fs;
         let tick = |second: f64| {
-            let label = if start_s < 60.0 { format!("{second} s") } else { super::clock(second) };
+            let label = if start_s < 60.0 { format!("{second} s") } else { clock(second) };
             (hundredths(LEFT + (second - start_s) * MM_PER_S), label)
         };
         let seconds = (0..LINE_S as u8).map(|step| (start_s - 0.01).ceil().abs() + f64::from(step));
@@ -121,7 +123,7 @@ impl Paper {
     }
 
     /// The ECG as it was recorded, less its offset, in as many boxes as it needs.
-    pub(super) fn add_ecg(&mut self, lead: &str, samples: &[f64]) {
+    pub(crate) fn add_ecg(&mut self, lead: &str, samples: &[f64]) {
         let level = median(finite(samples));
         let centred: Vec<f64> = samples.iter().map(|value| value - level).collect();
         let reach = |sign: f64| finite(&centred).fold(0.0, |most, value| (sign * value).max(most));
@@ -132,7 +134,7 @@ impl Paper {
         self.add("ecg", lead, &centred, scale, room, scale.pulse(2.0 * BOX));
     }
 
-    pub(super) fn add_waves(
+    pub(crate) fn add_waves(
         &mut self,
         label: &str,
         samples: &[f64],

@@ -11,12 +11,12 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::failure::{Failure, Result};
+use crate::{Cause, Error, Result};
 
 const MAGIC: &str = "afx batch in progress: ";
 
 #[derive(Debug, Deserialize, Serialize)]
-pub(crate) struct Entry {
+pub(super) struct Entry {
     key: String,
     /// The files that the row was computed from; none if it failed.
     sources: Vec<Stamp>,
@@ -40,7 +40,7 @@ fn key(record: &Path) -> String {
 }
 
 impl Entry {
-    pub(crate) fn new(record: &Path, sources: &[PathBuf], row: Vec<String>) -> Self {
+    pub(super) fn new(record: &Path, sources: &[PathBuf], row: Vec<String>) -> Self {
         let sources = sources.iter().map(|path| Stamp::of(path)).collect::<Option<_>>();
         Self { key: key(record), sources: sources.unwrap_or_default(), row }
     }
@@ -53,7 +53,7 @@ impl Entry {
 }
 
 #[derive(Debug)]
-pub(crate) struct Journal {
+pub(super) struct Journal {
     path: PathBuf,
     file: File,
     length: u64,
@@ -62,25 +62,23 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
-    pub(crate) fn path_for(table: &Path) -> PathBuf {
+    pub(super) fn path_for(table: &Path) -> PathBuf {
         table.with_added_extension("partial")
     }
 
     /// Starts a journal, or takes up one that was written with the same settings.
-    pub(crate) fn open(path: &Path, settings: &str) -> Result<Self> {
-        let io = |error| Failure::io(path, error);
+    pub(super) fn open(path: &Path, settings: &str) -> Result<Self> {
+        let io = |error| Error::system(path, error);
         let file = File::options().read(true).append(true).create(true).open(path).map_err(io)?;
         // Some network file systems have no locks, which is no reason to stop.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            let cause = "another afx batch is writing this table; wait for it, or choose another";
-            return Err(Failure::in_file(path, cause));
+            return Err(Error::new(path, Cause::JournalInUse));
         }
         let mut journal = Self { path: path.to_owned(), file, length: 0, places: HashMap::new() };
         let heading = format!("{MAGIC}{settings}\n");
         let found = journal.scan().map_err(io)?;
         if !found.starts_with(MAGIC.as_bytes()) && !MAGIC.as_bytes().starts_with(&found) {
-            let cause = "afx keeps its progress under this name, which another file has; move it";
-            return Err(Failure::in_file(path, cause));
+            return Err(Error::new(path, Cause::NotAJournal));
         } else if journal.places.is_empty() {
             journal.file.set_len(0).map_err(io)?;
             journal.length = 0;
@@ -89,8 +87,7 @@ impl Journal {
             // Ends a line that was cut short.
             journal.append(b"\n")?;
         } else {
-            let cause = "this unfinished batch had other options or another afx; repeat its command to resume it, or delete this file to start again";
-            return Err(Failure::in_file(path, cause));
+            return Err(Error::new(path, Cause::JournalDiffers));
         }
         Ok(journal)
     }
@@ -109,25 +106,25 @@ impl Journal {
         Ok(heading)
     }
 
-    fn append(&mut self, line: &[u8]) -> Result {
-        self.file.write_all(line).map_err(|error| Failure::io(&self.path, error))?;
+    fn append(&mut self, line: &[u8]) -> Result<()> {
+        self.file.write_all(line).map_err(|error| Error::system(&self.path, error))?;
         self.length += line.len() as u64;
         Ok(())
     }
 
-    pub(crate) fn has(&self, record: &Path) -> bool {
+    pub(super) fn has(&self, record: &Path) -> bool {
         self.places.contains_key(&key(record))
     }
 
-    pub(crate) fn add(&mut self, entry: Entry) -> Result {
+    pub(super) fn add(&mut self, entry: Entry) -> Result<()> {
         let mut line =
-            serde_json::to_vec(&entry).map_err(|error| Failure::io(&self.path, error))?;
+            serde_json::to_vec(&entry).map_err(|error| Error::system(&self.path, error))?;
         line.push(b'\n');
         self.places.insert(entry.key, (self.length, line.len()));
         self.append(&line)
     }
 
-    pub(crate) fn row(&mut self, record: &Path) -> io::Result<Vec<String>> {
+    pub(super) fn row(&mut self, record: &Path) -> io::Result<Vec<String>> {
         let &(start, length) = self.places.get(&key(record)).ok_or(io::ErrorKind::NotFound)?;
         let mut line = vec![0; length];
         self.file.seek(SeekFrom::Start(start))?;
@@ -135,7 +132,7 @@ impl Journal {
         Ok(serde_json::from_slice::<Entry>(&line)?.row)
     }
 
-    pub(crate) fn remove(self) -> Result {
-        fs::remove_file(&self.path).map_err(|error| Failure::io(&self.path, error))
+    pub(super) fn remove(self) -> Result<()> {
+        fs::remove_file(&self.path).map_err(|error| Error::system(&self.path, error))
     }
 }

@@ -6,9 +6,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-pub(super) const BLUE: RGBColor = RGBColor(0x14, 0x55, 0xa8);
-pub(super) const GREY: RGBColor = RGBColor(0x5b, 0x64, 0x70);
-pub(super) const RULE: RGBColor = RGBColor(0xe3, 0xe6, 0xea);
+use crate::labels::rounded;
+
+pub(crate) const BLUE: RGBColor = RGBColor(0x14, 0x55, 0xa8);
+pub(crate) const GREY: RGBColor = RGBColor(0x5b, 0x64, 0x70);
+pub(crate) const RULE: RGBColor = RGBColor(0xe3, 0xe6, 0xea);
 const PALE_BLUE: RGBColor = RGBColor(0xa9, 0xc4, 0xe6);
 
 /// Plotters rounds to whole units, so charts are drawn at twice their size on the page.
@@ -16,14 +18,14 @@ const SIZE: (u32, u32) = (1040, 430);
 const HIGHEST_HZ: f64 = 20.0;
 const MOST_BARS: usize = 16;
 
-pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
-pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(crate) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
-pub(super) fn font(colour: &RGBColor) -> TextStyle<'static> {
+pub(crate) fn font(colour: &RGBColor) -> TextStyle<'static> {
     ("sans-serif", 30).into_font().color(colour)
 }
 
-pub(super) fn svg(
+pub(crate) fn svg(
     size: (u32, u32),
     draw: impl FnOnce(&Area<'_>) -> Drawn,
 ) -> Drawn<Option<String>> {
@@ -42,7 +44,7 @@ fn frame<'a, 'b>(area: &'a Area<'b>) -> ChartBuilder<'a, 'static, SVGBackend<'b>
     builder
 }
 
-pub(super) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
+pub(crate) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
     let spectrum = &result.spectrum;
     let point = |bin: usize| (bin as f64 * spectrum.resolution(), 1e6 * spectrum.density()[bin]);
     let points: Vec<(f64, f64)> = spectrum.bins(0.0, HIGHEST_HZ).map(point).collect();
@@ -54,7 +56,7 @@ pub(super) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
         let mut chart = frame(area).build_cartesian_2d(0.0..HIGHEST_HZ, 0.0..top)?;
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).bold_line_style(RULE).axis_style(GREY).label_style(font(&GREY));
-        mesh.y_labels(5).y_label_formatter(&|power| super::rounded(*power));
+        mesh.y_labels(5).y_label_formatter(&|power| rounded(*power));
         mesh.x_labels(5).x_label_formatter(&|hz| format!("{hz} Hz")).draw()?;
         if let Some(peak) = result.measures.get(Measure::DOMINANT_FREQUENCY) {
             let (low, high) = Concentration::BONIZZI.band;
@@ -72,7 +74,7 @@ pub(super) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
 }
 
 /// Each lead's share of the atrial power in all leads.
-pub(super) fn shares(result: &Extraction) -> Drawn<Option<String>> {
+pub(crate) fn shares(result: &Extraction) -> Drawn<Option<String>> {
     let power = |lead: usize| {
         result.lead_measures[lead].get(Measure::AMPLITUDE_RMS).map_or(0.0, |rms| rms * rms)
     };
@@ -89,7 +91,7 @@ pub(super) fn shares(result: &Extraction) -> Drawn<Option<String>> {
         let mut chart = frame(area).build_cartesian_2d(0.0..leads.len() as f64, 0.0..top)?;
         let mut mesh = chart.configure_mesh();
         mesh.disable_x_mesh().x_labels(0).max_light_lines(0).bold_line_style(RULE).axis_style(GREY);
-        mesh.y_labels(5).y_label_formatter(&|share| format!("{} %", super::rounded(*share)));
+        mesh.y_labels(5).y_label_formatter(&|share| format!("{} %", rounded(*share)));
         mesh.label_style(font(&GREY)).draw()?;
         for (place, &lead) in leads.iter().enumerate() {
             let (left, colour) =

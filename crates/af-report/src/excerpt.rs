@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use af_extract::{Extraction, Extractor, Measure, Verdict, Window};
-use af_linalg::Matrix;
-use af_record::Recording;
+use af_extract::{Extraction, Extractor, Measure, Recording, Verdict, Window};
+use af_files::Input;
+use af_linalg::{Matrix, View};
 
-use super::paper::{self, Paper, Scale};
-use crate::failure::Result;
-use crate::input::Input;
+use crate::Result;
+use crate::paper::{self, Paper, Scale};
 
 /// Extracted on either side of a stretch of a long recording, and not shown.
 const CONTEXT_S: f64 = 1.5;
@@ -16,7 +15,7 @@ const CONTEXT_S: f64 = 1.5;
 const METHODS_PER_SHEET: usize = 5;
 
 /// All of a strip, or one line of paper from a long recording.
-pub(super) struct Excerpt {
+pub(crate) struct Excerpt {
     span: Range<usize>,
     ecg: Recording,
 }
@@ -46,7 +45,7 @@ fn line_samples(fs: f64) -> usize {
 }
 
 impl Excerpt {
-    pub(super) fn choose(input: &mut Input, result: &Extraction) -> Result<Self> {
+    pub(crate) fn choose(input: &mut Input, result: &Extraction) -> Result<Self> {
         let (length, line) = (result.sample_count, line_samples(result.fs_hz));
         let span = typical(result).map_or(0..length, |window| {
             let end = (window.samples.start + line).min(length);
@@ -88,17 +87,18 @@ impl Excerpt {
     }
 
     /// The best lead with its f-waves, line by line; beside it a second lead, if there is one line.
-    pub(super) fn papers(
+    pub(crate) fn papers(
         &self,
         input: &mut Input,
         result: &Extraction,
-        truth: Option<&Matrix>,
+        truth: Option<View<'_>>,
     ) -> Result<Vec<Paper>> {
         let (atrial, step) = (self.atrial(input, result)?, line_samples(result.fs_hz));
         // A few samples over a line, as in 10.01 s, are not worth another.
         let length = self.span.len();
         let starts = (0..length.saturating_sub(step / 50).max(1)).step_by(step);
         let leads = leads_to_show(result, if starts.len() == 1 { 2 } else { 1 });
+        let truth = truth.map(|truth| truth.columns(self.span.clone()));
         let usable = result.verdict != Verdict::Unusable;
         let scale = Scale::for_waves(leads.iter().map(|&lead| atrial.row(lead)), usable);
         let content = match result.verdict {
@@ -122,7 +122,7 @@ impl Excerpt {
     }
 
     /// One line of the guide's best lead, and under it each method's output at one scale.
-    pub(super) fn comparison(
+    pub(crate) fn comparison(
         &self,
         input: &mut Input,
         guide: &Extraction,

@@ -1,23 +1,15 @@
-//! One self-contained HTML file: no script, and nothing fetched.
+//! What the page shows, and its HTML.
 
-mod charts;
-mod excerpt;
-mod paper;
-mod timeline;
-
-use std::path::Path;
-
-use af_extract::{Extraction, Notice, Verdict};
-use af_linalg::Matrix;
+use af_extract::{Extraction, Notice, Verdict, View};
+use af_files::Input;
 use minijinja::Environment;
 use serde::Serialize;
 
-use crate::failure::{InFile, Result};
+use crate::excerpt::Excerpt;
 use crate::findings::{self, Finding};
-use crate::input::Input;
-use crate::output::Draft;
-use excerpt::Excerpt;
-use paper::Paper;
+use crate::labels::rounded;
+use crate::paper::Paper;
+use crate::{Comparison, Error, Result, charts, timeline};
 
 /// What the template shows. It escapes everything but the charts, which plotters has escaped.
 #[derive(Debug, Default, Serialize)]
@@ -27,7 +19,7 @@ pub(crate) struct Page {
     verdict: Option<Banner>,
     figures: Vec<Finding>,
     warnings: Vec<String>,
-    /// The table of `afx compare`, headings first.
+    /// The table of a comparison, headings first.
     comparison: Vec<Vec<String>>,
     timeline: Option<String>,
     excerpt: &'static str,
@@ -47,12 +39,6 @@ struct Banner {
     reasons: Vec<String>,
 }
 
-/// As `1:05:30`.
-fn clock(seconds: f64) -> String {
-    let whole = seconds.round() as u64;
-    format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
-}
-
 fn texts(notices: &[Notice]) -> Vec<String> {
     notices.iter().map(Notice::to_string).collect()
 }
@@ -61,7 +47,7 @@ impl Page {
     fn about(input: &Input, result: &Extraction) -> Self {
         Self {
             // The report gets passed on, and folders are often named after patients.
-            title: input.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            title: input.path().file_name().unwrap_or_default().to_string_lossy().into_owned(),
             subtitle: input.shape(),
             excerpt: match (result.windows.is_empty(), result.verdict) {
                 (true, _) => "",
@@ -77,7 +63,7 @@ impl Page {
     pub(crate) fn extraction(
         input: &mut Input,
         result: &Extraction,
-        truth: Option<&Matrix>,
+        truth: Option<View<'_>>,
     ) -> Result<Self> {
         let (mut page, usable) = (Self::about(input, result), result.verdict != Verdict::Unusable);
         let (method, verdict) = (result.options.method(), result.verdict);
@@ -96,10 +82,10 @@ impl Page {
         page.warnings = texts(&result.warnings);
         page.has_truth = truth.is_some();
         page.papers = Excerpt::choose(input, result)?.papers(input, result, truth)?;
-        page.timeline = timeline::draw(result, input.start_s()).in_file(&input.path)?;
+        page.timeline = timeline::draw(result, input.start_s()).map_err(Error::drawing)?;
         if usable {
-            page.spectrum = charts::spectrum(result).in_file(&input.path)?;
-            page.shares = charts::shares(result).in_file(&input.path)?;
+            page.spectrum = charts::spectrum(result).map_err(Error::drawing)?;
+            page.shares = charts::shares(result).map_err(Error::drawing)?;
             let row = |(measure, value): (af_extract::Measure, Option<f64>)| {
                 let value = format!("{} {}", rounded(value?), measure.unit);
                 Some([measure.name.to_owned(), value, measure.help.to_owned()])
@@ -109,39 +95,24 @@ impl Page {
         Ok(page)
     }
 
-    /// The report of several methods on one input. There must be one result at least.
-    pub(crate) fn comparison(
-        input: &mut Input,
-        results: &[&Extraction],
-        table: Vec<Vec<String>>,
-        warnings: &[String],
-    ) -> Result<Self> {
-        let guide = results.iter().min_by_key(|result| result.verdict).unwrap_or(&results[0]);
+    /// The report of several methods on one input. The best result chooses the stretch and lead.
+    pub(crate) fn comparison(input: &mut Input, comparison: &Comparison) -> Result<Self> {
+        let results: Vec<&Extraction> = comparison.results().collect();
+        let guide = results.iter().min_by_key(|result| result.verdict).ok_or(Error::NoResult)?;
         Ok(Self {
-            comparison: table,
-            warnings: warnings.to_vec(),
-            papers: Excerpt::choose(input, guide)?.comparison(input, guide, results)?,
+            comparison: comparison.table(),
+            warnings: comparison.warnings(),
+            papers: Excerpt::choose(input, guide)?.comparison(input, guide, &results)?,
             ..Self::about(input, guide)
         })
     }
 
-    pub(crate) fn draft(&self, path: &Path) -> Result<Draft> {
+    pub(crate) fn html(&self) -> Result<String> {
         let mut engine = Environment::new();
         engine.set_trim_blocks(true);
         // The name's extension turns escaping on.
-        let html =
-            engine.render_named_str("page.html", include_str!("page.html"), self).in_file(path)?;
-        let mut draft = Draft::create(path)?;
-        draft.write(|out| out.write_all(html.as_bytes())).map(|()| draft)
+        engine
+            .render_named_str("page.html", include_str!("page.html"), self)
+            .map_err(Error::drawing)
     }
-}
-
-/// About three figures, and none that mean nothing.
-fn rounded(value: f64) -> String {
-    let decimals = match value.abs() {
-        size if size >= 100.0 || size.fract() == 0.0 => 0,
-        10.0.. => 1,
-        _ => 2,
-    };
-    format!("{value:.decimals$}")
 }

@@ -5,7 +5,8 @@ use af_linalg::stats::median;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::charts::{Area, BLUE, Drawn, GREY, RULE, font, svg};
+use crate::charts::{Area, BLUE, Drawn, GREY, RULE, font, svg};
+use crate::labels::clock;
 
 /// Windows are pooled into so many columns at most, which keeps a fortnight as small as an hour.
 const MOST_COLUMNS: usize = 240;
@@ -42,7 +43,7 @@ fn span(column: &[Window]) -> (f64, f64) {
     (column[0].start_s, column[column.len() - 1].end_s)
 }
 
-pub(super) fn draw(result: &Extraction, from_s: f64) -> Drawn<Option<String>> {
+pub(crate) fn draw(result: &Extraction, from_s: f64) -> Drawn<Option<String>> {
     let Some(length_s) = result.windows.last().map(|last| last.end_s).filter(|&end| end > 0.0)
     else {
         return Ok(None);
@@ -110,7 +111,7 @@ impl Timeline<'_> {
             let x = LABEL_WIDTH as i32 + (width * (time - self.from_s) / self.length_s) as i32;
             area.draw(&PathElement::new([(x, BAND_HEIGHT as i32), (x, height as i32)], RULE))?;
             let label =
-                if step >= 3600.0 { format!("{:.0} h", time / 3600.0) } else { super::clock(time) };
+                if step >= 3600.0 { format!("{:.0} h", time / 3600.0) } else { clock(time) };
             area.draw_text(
                 &label,
                 &font(&GREY).pos(Pos::new(HPos::Center, VPos::Top)),

@@ -1,0 +1,66 @@
+//! One job of a cohort: it turns a record into its row, step by step, whatever goes wrong.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use af_extract::Extractor;
+
+use super::Cohort;
+use super::journal::Entry;
+use crate::pass::Pass;
+use crate::{Input, Result, table};
+
+#[derive(Debug)]
+pub(super) struct Worker {
+    cohort: Cohort,
+    extractor: Extractor,
+    record: Option<PathBuf>,
+    /// The record, once it is open.
+    open: Option<(Input, Pass)>,
+}
+
+impl Worker {
+    pub(super) fn new(cohort: Cohort) -> Self {
+        let extractor = Extractor::new(cohort.options.clone());
+        Self { cohort, extractor, record: None, open: None }
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.record.is_none()
+    }
+
+    pub(super) fn take(&mut self, record: PathBuf) {
+        self.record = Some(record);
+    }
+
+    /// The last step of a record gives its entry, and leaves the worker idle.
+    pub(super) fn step(&mut self) -> Option<Entry> {
+        let record = self.record.take()?;
+        let cause = match catch_unwind(AssertUnwindSafe(|| self.advance(&record))) {
+            Ok(Ok(None)) => {
+                self.record = Some(record);
+                return None;
+            }
+            Ok(Ok(entry)) => return entry,
+            Ok(Err(error)) => error.message().worded(self.cohort.host),
+            Err(_) => {
+                self.extractor = Extractor::new(self.cohort.options.clone());
+                "afx itself failed on this record; please report it".to_owned()
+            }
+        };
+        Some(Entry::new(&record, &[], table::record(&record, Err(&cause))))
+    }
+
+    fn advance(&mut self, record: &Path) -> Result<Option<Entry>> {
+        let (mut input, mut pass) = match self.open.take() {
+            Some(open) => open,
+            None => (Input::open(record, &self.cohort.selection)?, Pass::default()),
+        };
+        let Some(mut result) = pass.step(&mut input, &mut self.extractor, |_| Ok(()))? else {
+            self.open = Some((input, pass));
+            return Ok(None);
+        };
+        result.reword(self.cohort.host);
+        Ok(Some(Entry::new(record, input.files(), table::record(record, Ok(&result)))))
+    }
+}

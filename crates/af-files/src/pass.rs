@@ -1,0 +1,79 @@
+//! The one loop that takes an input of any length through a method, in constant memory.
+
+use af_extract::{Extraction, Extractor, Matrix, Stream, View};
+
+use crate::input::piece_samples;
+use crate::{Cause, Error, Input, Result};
+
+/// The signal that one step takes, in seconds: the hop of a stream, and so the work of one window.
+const STEP_S: f64 = 10.0;
+
+/// How far the work on one input has come. Each step must get the same input and extractor.
+#[derive(Debug, Default)]
+pub(crate) struct Pass {
+    stream: Option<Box<Stream>>,
+    /// The piece that was read last, and how much of it the stream has taken.
+    piece: Option<(Matrix, usize)>,
+    /// The samples that the stream has taken in all.
+    pushed: usize,
+}
+
+impl Pass {
+    /// Works on a strip, or on one window of a long input, and hands the atrial activity to `sink`.
+    /// The last step gives the result, which for a long input holds no samples.
+    pub(crate) fn step(
+        &mut self,
+        input: &mut Input,
+        extractor: &mut Extractor,
+        mut sink: impl FnMut(View<'_>) -> Result<()>,
+    ) -> Result<Option<Extraction>> {
+        let (path, length) = (input.path().to_owned(), input.sample_count());
+        let named = |error| Error::new(&path, Cause::Extraction(error));
+        if input.duration_s() <= Stream::LONGEST_STRIP_S {
+            let result = extractor.extract(&input.read(0..length)?).map_err(named)?;
+            sink(result.atrial.view())?;
+            return Ok(Some(result));
+        }
+        let stream = match &mut self.stream {
+            Some(stream) => stream,
+            unstarted => {
+                let stream = Stream::new(extractor.options().clone(), input.fs(), input.leads());
+                let stream = stream.map_err(named)?.with_messages(input.notes().to_vec());
+                unstarted.insert(Box::new(stream))
+            }
+        };
+        if self.pushed == length {
+            stream.flush().map_err(named)?;
+            sink(stream.pull(usize::MAX).view())?;
+            return stream.pull_result().map(Some).map_err(named);
+        }
+        let (piece, taken) = match &mut self.piece {
+            Some((piece, taken)) if *taken < piece.cols() => (piece, taken),
+            spent => {
+                *spent = None;
+                let next = self.pushed..self.pushed + piece_samples(input.leads().len());
+                let (piece, taken) = spent.insert((input.read(next)?.into_samples(), 0));
+                (piece, taken)
+            }
+        };
+        let count = ((STEP_S * input.fs()).ceil() as usize).min(piece.cols() - *taken);
+        stream.push(piece.view().columns(*taken..*taken + count)).map_err(named)?;
+        *taken += count;
+        self.pushed += count;
+        sink(stream.pull(usize::MAX).view())?;
+        Ok(None)
+    }
+}
+
+impl Input {
+    /// The result in one call and in constant memory. That of a long input holds no samples; a
+    /// [`Task`](crate::Task) writes or keeps them, and works in steps.
+    pub fn measure(&mut self, extractor: &mut Extractor) -> Result<Extraction> {
+        let mut pass = Pass::default();
+        loop {
+            if let Some(result) = pass.step(self, extractor, |_| Ok(()))? {
+                return Ok(result);
+            }
+        }
+    }
+}

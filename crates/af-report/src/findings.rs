@@ -1,0 +1,87 @@
+//! A result in words, for the terminal and the report alike.
+
+use af_extract::{Extraction, Measure, Verdict};
+use af_files::words::count;
+use serde::Serialize;
+
+/// One key figure.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What it is, such as `Atrial rate`.
+    pub label: &'static str,
+    /// The figure with its unit.
+    pub value: String,
+    /// How to read it.
+    pub note: String,
+}
+
+/// What the verdict means for the reader.
+pub fn meaning(result: &Extraction) -> &'static str {
+    match result.verdict {
+        Verdict::Good if !result.windows.is_empty() => {
+            "The figures are medians over the stretches with clear f-waves."
+        }
+        Verdict::Good => "The f-waves stand clear of noise and of the ventricles.",
+        Verdict::Doubtful => "There may be f-waves. Look at the signal before you use a figure.",
+        _ => "No f-waves could be measured, so no atrial figures are given.",
+    }
+}
+
+/// The figures that may be read as findings: under an unusable verdict, only the ventricular ones.
+pub fn key_figures(result: &Extraction) -> Vec<Finding> {
+    let usable = result.verdict != Verdict::Unusable;
+    let atrial = |measure| result.measures.get(measure).filter(|_| usable);
+    let lead = &result.leads[result.best_lead];
+    let figures = [
+        time_with_f_waves(result),
+        atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
+            label: "Atrial rate",
+            value: format!("{:.0} /min", 60.0 * hz),
+            note: format!("{hz:.2} Hz, cycle {:.0} ms", 1e3 / hz),
+        }),
+        atrial(Measure::AMPLITUDE_PEAK_TO_PEAK).map(|height| Finding {
+            label: "f-wave height",
+            value: format!("{height:.0} µV"),
+            note: format!("peak to peak, in {lead}"),
+        }),
+        atrial(Measure::ORGANISATION_INDEX).map(|index| Finding {
+            label: "Organisation",
+            value: format!("{index:.2}"),
+            note: "0 is chaotic, 1 is periodic".to_owned(),
+        }),
+        atrial(Measure::SPECTRAL_CONCENTRATION).map(|share| Finding {
+            label: "Spectral concentration",
+            value: format!("{share:.2}"),
+            note: "power near the atrial rate".to_owned(),
+        }),
+        result.measures.get(Measure::HEART_RATE).map(|rate| Finding {
+            label: "Ventricular rate",
+            value: format!("{rate:.0} /min"),
+            note: match result.windows.is_empty() {
+                true => count(result.beats.len(), "beat"),
+                false => format!("{} in all", count(result.beats.len(), "beat")),
+            },
+        }),
+    ];
+    figures.into_iter().flatten().collect()
+}
+
+fn time_with_f_waves(result: &Extraction) -> Option<Finding> {
+    let whole = result.windows.last()?.end_s;
+    let seconds = |verdict| {
+        let windows = result.windows.iter().filter(|window| window.verdict == verdict);
+        windows.fold(0.0, |sum, window| sum + window.end_s - window.start_s)
+    };
+    // A short episode in a day is not nothing, and a short pause is not everything.
+    let percent = |verdict| match 100.0 * seconds(verdict) / whole {
+        share if share > 0.0 && share < 1.0 => "<1 %".to_owned(),
+        share if share > 99.0 && share < 100.0 - 1e-6 => ">99 %".to_owned(),
+        share => format!("{share:.0} %"),
+    };
+    Some(Finding {
+        label: "Clear f-waves",
+        value: percent(Verdict::Good),
+        note: format!("of the time; doubtful {}", percent(Verdict::Doubtful)),
+    })
+}
