@@ -129,7 +129,9 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Contents> {
         #[cfg(feature = "mat")]
         Format::Mat | Format::Mat4 => crate::mat::open(path, format == Format::Mat4, options),
         #[cfg(feature = "xml")]
-        Format::Muse | Format::Aecg => crate::xml::open(path, format),
+        Format::Muse => crate::xml::open_muse(path),
+        #[cfg(feature = "xml")]
+        Format::Aecg => crate::xml::open_aecg(path),
         Format::Text if wfdb::is_header(path, &decode::text(&head)) => wfdb::open(path),
         Format::Text => text::open(file, size, &head, options),
         Format::OctaveText => {

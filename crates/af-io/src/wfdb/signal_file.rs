@@ -42,7 +42,17 @@ impl SignalFile {
 }
 
 #[cfg(feature = "flac")]
-use super::flac::open as open_flac;
+fn open_flac(file: &SignalFile) -> Result<(Box<dyn Stream>, Option<u64>)> {
+    let (flac, frames) = super::flac::open(&file.path, &file.signals)?;
+    Ok((Box::new(flac), frames))
+}
+
+#[cfg(feature = "flac")]
+impl Stream for super::flac::Flac {
+    fn advance(&mut self, _: &SignalFile, out: &mut Vec<i32>) -> Result<bool> {
+        self.read_block(out)
+    }
+}
 
 #[cfg(not(feature = "flac"))]
 fn open_flac(_: &SignalFile) -> Result<(Box<dyn Stream>, Option<u64>)> {
@@ -50,7 +60,7 @@ fn open_flac(_: &SignalFile) -> Result<(Box<dyn Stream>, Option<u64>)> {
 }
 
 /// Samples that can only be decoded from the start.
-pub(super) trait Stream: Send {
+trait Stream: Send {
     /// Appends the next samples in the order of a plain signal file; false at the end.
     fn advance(&mut self, file: &SignalFile, out: &mut Vec<i32>) -> Result<bool>;
 }

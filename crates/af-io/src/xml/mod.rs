@@ -7,7 +7,6 @@ use std::path::Path;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::detect::Format;
 use crate::source::Contents;
 use crate::{Error, Result, decode, limits};
 
@@ -16,7 +15,15 @@ const MAX_NODES: u32 = 600_000;
 /// The parser compares each attribute of an element with all others.
 const MAX_ATTRIBUTES: usize = 256;
 
-pub(crate) fn open(path: &Path, format: Format) -> Result<Contents> {
+pub(crate) fn open_muse(path: &Path) -> Result<Contents> {
+    open(path, muse::read)
+}
+
+pub(crate) fn open_aecg(path: &Path) -> Result<Contents> {
+    open(path, aecg::read)
+}
+
+fn open(path: &Path, read: fn(Node<'_, '_>) -> Result<Contents>) -> Result<Contents> {
     let bytes = decode::read_whole(path, MAX_BYTES)?;
     let text = decode::text(&bytes);
     let text =
@@ -47,8 +54,7 @@ pub(crate) fn open(path: &Path, format: Format) -> Result<Contents> {
     for node in document.descendants().filter(|node| !node.has_children()) {
         limits::check_depth(node.ancestors().count() - 1)?;
     }
-    let root = document.root_element();
-    if format == Format::Muse { muse::read(root) } else { aecg::read(root) }
+    read(document.root_element())
 }
 
 /// The children called `name`, in any namespace.
