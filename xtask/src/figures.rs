@@ -32,7 +32,7 @@ pub(crate) fn measure(arguments: &[&str]) -> Result<()> {
 }
 
 pub(crate) fn reproduce(flags: &[&str]) -> Result<()> {
-    run(cargo().args(["run", "--release", "--example", "reproduce", "--"]).args(flags))
+    run(cargo().args(["run", "--release", "--package", "afx-papers", "--"]).args(flags))
 }
 
 pub(crate) fn bench(parts: &[&str]) -> Result<()> {
