@@ -1,5 +1,7 @@
 use af_dsp::Spectrum;
 
+use crate::finite;
+
 /// Where the dominant frequency of fibrillation and flutter is sought, in Hz.
 pub const ATRIAL_BAND_HZ: (f64, f64) = (3.0, 12.0);
 
@@ -42,14 +44,14 @@ impl Concentration {
     pub fn measure(&self, spectrum: &Spectrum) -> Option<Peak> {
         let frequency_hz = spectrum.peak(self.search_hz.0, self.search_hz.1)?;
         let around = spectrum.power(self.band.0 * frequency_hz, self.band.1 * frequency_hz);
-        Some(Peak { frequency_hz, concentration: around / spectrum.total_power() })
+        Some(Peak { frequency_hz, concentration: finite(around / spectrum.total_power())? })
     }
 
     /// The concentration with the second and third harmonics counted too, in bands as wide.
     pub fn with_harmonics(&self, spectrum: &Spectrum) -> Option<f64> {
         let peak = spectrum.peak(self.search_hz.0, self.search_hz.1)?;
         let band = |k: f64| spectrum.power((self.band.0 + k) * peak, (self.band.1 + k) * peak);
-        Some(((band(0.0) + band(1.0) + band(2.0)) / spectrum.total_power()).min(1.0))
+        Some(finite((band(0.0) + band(1.0) + band(2.0)) / spectrum.total_power())?.min(1.0))
     }
 }
 
