@@ -71,16 +71,18 @@ pub struct AdaptiveIca {
 
 impl Default for AdaptiveIca {
     fn default() -> Self {
-        Self {
-            highpass_hz: Some(2.0),
-            block: 50,
-            first_layer: FirstLayer::Ica,
-            first_layer_samples: 1000,
-            rule: Rule::SuperGaussian,
-            step: Step::SelfAdaptive,
-        }
+        Self::DEFAULT
     }
 }
+
+crate::builders!(AdaptiveIca {
+    with_highpass_hz(highpass_hz: impl Into<Option<f64>>),
+    with_block(block: usize),
+    with_first_layer(first_layer: FirstLayer),
+    with_first_layer_samples(first_layer_samples: usize),
+    with_rule(rule: Rule),
+    with_step(step: Step),
+});
 
 /// The state of an [`AdaptiveIca`]. Its results do not depend on where the chunks are cut.
 #[derive(Clone, Debug)]
@@ -100,6 +102,16 @@ pub struct Network {
 }
 
 impl AdaptiveIca {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        highpass_hz: Some(2.0),
+        block: 50,
+        first_layer: FirstLayer::Ica,
+        first_layer_samples: 1000,
+        rule: Rule::SuperGaussian,
+        step: Step::SelfAdaptive,
+    };
+
     /// A network for `channels` sampled at `fs` Hz, with the identity as its weights.
     pub fn start(&self, channels: usize, fs: f64) -> Result<Network> {
         require_rate(fs)?;

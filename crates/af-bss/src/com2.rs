@@ -32,17 +32,28 @@ pub struct Com2 {
 
 impl Default for Com2 {
     fn default() -> Self {
-        Self {
-            max_iterations: 50,
-            tolerance: 5e-3,
-            concentration: Concentration::BONIZZI,
-            learning_fs_hz: LEARNING_FS_HZ,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
 
+crate::builders!(Com2 {
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
+
 impl Com2 {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        max_iterations: 50,
+        tolerance: 5e-3,
+        concentration: Concentration::BONIZZI,
+        learning_fs_hz: LEARNING_FS_HZ,
+        rank: Rank::Numerical,
+    };
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         let white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;

@@ -1,3 +1,5 @@
+use std::ops::RangeInclusive;
+
 use af_linalg::kernels::{self, Nonlinearity, Tiles};
 use af_linalg::{Matrix, Rank, View, gram, project, symmetric_eigen};
 use af_metrics::Concentration;
@@ -62,21 +64,38 @@ pub struct FastIca {
 
 impl Default for FastIca {
     fn default() -> Self {
-        Self {
-            approach: Approach::Symmetric,
-            nonlinearity: Nonlinearity::Tanh,
-            max_iterations: 200,
-            tolerance: 1e-4,
-            kurtosis_limit: 0.0,
-            early_stop: None,
-            concentration: Concentration::BONIZZI,
-            learning_fs_hz: LEARNING_FS_HZ,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
 
+crate::builders!(FastIca {
+    with_approach(approach: Approach),
+    with_nonlinearity(nonlinearity: Nonlinearity),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_kurtosis_limit(kurtosis_limit: f64),
+    with_early_stop(early_stop: impl Into<Option<f64>>),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
+
 impl FastIca {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        approach: Approach::Symmetric,
+        nonlinearity: Nonlinearity::Tanh,
+        max_iterations: 200,
+        tolerance: 1e-4,
+        kurtosis_limit: 0.0,
+        early_stop: None,
+        concentration: Concentration::BONIZZI,
+        learning_fs_hz: LEARNING_FS_HZ,
+        rank: Rank::Numerical,
+    };
+    /// What `early_stop` takes.
+    pub const EARLY_STOP: RangeInclusive<f64> = 0.0..=1.0;
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         let white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;
@@ -84,7 +103,7 @@ impl FastIca {
         let (rotation, progress) = match self.early_stop {
             None => self.rotation(white.z.view())?,
             Some(enough) => {
-                require((0.0..=1.0).contains(&enough), "the early stop must be from 0 to 1")?;
+                require(Self::EARLY_STOP.contains(&enough), "the early stop must be from 0 to 1")?;
                 self.deflation(white.z.view(), |direction| {
                     let kurtosis = white_kurtosis(&project(direction, white.z.view())?);
                     let concentration = spectra.concentration(&spectra.of(direction)?);

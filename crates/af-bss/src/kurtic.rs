@@ -1,4 +1,5 @@
 use std::f64::consts::FRAC_PI_2;
+use std::ops::RangeInclusive;
 
 use af_linalg::{Matrix, Random, Rank, View};
 use af_metrics::Concentration;
@@ -59,19 +60,21 @@ pub struct KurticDifference {
 
 impl Default for KurticDifference {
     fn default() -> Self {
-        Self {
-            estimator: Estimator::Aeml,
-            bootstrap: None,
-            seed: 0,
-            starts: 4,
-            max_iterations: 50,
-            tolerance: 1e-6,
-            concentration: Concentration::KURTIC_DIFFERENCE,
-            learning_fs_hz: LEARNING_FS_HZ,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
+
+crate::builders!(KurticDifference {
+    with_estimator(estimator: Estimator),
+    with_bootstrap(bootstrap: impl Into<Option<usize>>),
+    with_seed(seed: u64),
+    with_starts(starts: usize),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
 
 /// The end of the sweeps from one start.
 struct Run {
@@ -81,11 +84,26 @@ struct Run {
 }
 
 impl KurticDifference {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        estimator: Estimator::Aeml,
+        bootstrap: None,
+        seed: 0,
+        starts: 4,
+        max_iterations: 50,
+        tolerance: 1e-6,
+        concentration: Concentration::KURTIC_DIFFERENCE,
+        learning_fs_hz: LEARNING_FS_HZ,
+        rank: Rank::Numerical,
+    };
+    /// What `bootstrap` takes.
+    pub const BOOTSTRAP: RangeInclusive<usize> = 10..=10_000_000;
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         require_stop(self.max_iterations, self.tolerance)?;
         require(
-            self.bootstrap.is_none_or(|size| (10..=10_000_000).contains(&size)),
+            self.bootstrap.is_none_or(|size| Self::BOOTSTRAP.contains(&size)),
             "a bootstrap takes from 10 to 10,000,000 samples",
         )?;
         require(self.starts > 0, "there must be at least one start")?;

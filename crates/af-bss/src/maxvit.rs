@@ -1,3 +1,5 @@
+use std::ops::RangeInclusive;
+
 use af_dsp::Fft;
 use af_linalg::{Matrix, Rank, View, gram, project, symmetric_eigen};
 use af_metrics::Concentration;
@@ -42,17 +44,19 @@ pub struct MaxVit {
 
 impl Default for MaxVit {
     fn default() -> Self {
-        Self {
-            bands: 8,
-            support_hz: 2.5,
-            lowest_hz: 2.5,
-            max_iterations: 30,
-            concentration: Concentration::MAXVIT,
-            learning_fs_hz: LEARNING_FS_HZ,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
+
+crate::builders!(MaxVit {
+    with_bands(bands: usize),
+    with_support_hz(support_hz: f64),
+    with_lowest_hz(lowest_hz: f64),
+    with_max_iterations(max_iterations: usize),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
 
 /// Every iteration of MaxViT.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,6 +91,19 @@ pub struct MaxVitStep {
 }
 
 impl MaxVit {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        bands: 8,
+        support_hz: 2.5,
+        lowest_hz: 2.5,
+        max_iterations: 30,
+        concentration: Concentration::MAXVIT,
+        learning_fs_hz: LEARNING_FS_HZ,
+        rank: Rank::Numerical,
+    };
+    /// What `bands` takes.
+    pub const BANDS: RangeInclusive<usize> = 1..=1000;
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         let MaxVitTrace { mut runs, chosen } = self.trace(x, fs)?;
@@ -102,7 +119,10 @@ impl MaxVit {
 
     /// The support and the filter of every iteration from every starting band.
     pub fn trace(&self, x: View<'_>, fs: f64) -> Result<MaxVitTrace> {
-        require((1..=1000).contains(&self.bands), "there must be 1 to 1000 starting bands")?;
+        require(
+            Self::BANDS.contains(&self.bands),
+            "the number of bands must lie in MaxVit::BANDS",
+        )?;
         require(self.max_iterations > 0, "the bound on the iterations must be at least 1")?;
         let white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;
         let slow = Slow::new(x, fs, &white, self.concentration)?;

@@ -20,6 +20,8 @@ pub struct Extracted {
     pub converged: bool,
     /// What casts doubt on the result.
     pub warnings: Vec<Warning>,
+    /// The mean of the filter's output.
+    offset: f64,
 }
 
 /// All sources of a signal, from the lowest kurtosis to the highest.
@@ -32,6 +34,8 @@ pub struct Separated {
     pub mixing: Matrix,
     /// Sources by channels: each row is a spatial filter.
     pub unmixing: Matrix,
+    /// The mean of each channel, which the sources lack.
+    pub means: Vec<f64>,
     /// The excess kurtosis of each source.
     pub kurtosis: Vec<f64>,
     /// The iterations or sweeps.
@@ -153,6 +157,19 @@ pub(crate) fn sign_of_largest(values: &[f64]) -> f64 {
 }
 
 impl Extracted {
+    /// The source in other samples of the same channels, with the offset and scale found here.
+    pub fn transform(&self, x: View<'_>) -> Result<Vec<f64>> {
+        let mut source = project(&self.filter, x)?;
+        source.iter_mut().for_each(|value| *value -= self.offset);
+        Ok(source)
+    }
+
+    /// What a stretch of the source adds to each channel, in the input's unit.
+    pub fn inverse_transform(&self, source: &[f64]) -> Matrix {
+        let share = |channel: usize, t: usize| self.topography[channel] * source[t];
+        Matrix::from_fn(self.topography.len(), source.len(), share)
+    }
+
     /// Applies a filter of any scale to all of `x`.
     pub(crate) fn new(
         x: View<'_>,
@@ -175,11 +192,40 @@ impl Extracted {
         if !converged {
             warnings.insert(0, Warning::NotConverged { iterations });
         }
-        Ok(Self { source, filter, topography, iterations, converged, warnings })
+        Ok(Self {
+            source,
+            filter,
+            topography,
+            iterations,
+            converged,
+            warnings,
+            offset: gain * mean,
+        })
     }
 }
 
 impl Separated {
+    /// The sources in other samples of the same channels. A missing sample spoils only its instant.
+    pub fn transform(&self, x: View<'_>) -> Result<Matrix> {
+        let mut sources = self.unmixing.view().mul(x)?;
+        let offsets = self.unmixing.view().mul_vector(&self.means)?;
+        for (source, offset) in sources.iter_rows_mut().zip(offsets) {
+            source.iter_mut().for_each(|value| *value -= offset);
+        }
+        Ok(sources)
+    }
+
+    /// The channels that these sources make. Set a source to zero first to remove it.
+    ///
+    /// It undoes [`Self::transform`], except in the directions that the rank left out.
+    pub fn inverse_transform(&self, sources: View<'_>) -> Result<Matrix> {
+        let mut x = self.mixing.view().mul(sources)?;
+        for (channel, mean) in x.iter_rows_mut().zip(&self.means) {
+            channel.iter_mut().for_each(|value| *value += mean);
+        }
+        Ok(x)
+    }
+
     /// Applies filters whose outputs have unit variance to all of `x`, and sorts them.
     pub(crate) fn new(
         x: View<'_>,
@@ -213,7 +259,8 @@ impl Separated {
             }
         }
         let mixing = topographies.transposed();
-        Ok(Self { sources, mixing, unmixing, kurtosis, iterations, converged })
+        let means = x.iter_rows().map(stats::mean).collect();
+        Ok(Self { sources, mixing, unmixing, means, kurtosis, iterations, converged })
     }
 }
 

@@ -65,24 +65,35 @@ pub struct Scica {
 
 impl Default for Scica {
     fn default() -> Self {
-        Self::new(Constraint::default(), Reference::default())
+        Self::DEFAULT
     }
 }
 
+crate::builders!(Scica {
+    with_constraint(constraint: Constraint),
+    with_reference(reference: Reference),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
+
 impl Scica {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        constraint: Constraint::Soft,
+        reference: Reference::Pca,
+        max_iterations: Com2::DEFAULT.max_iterations,
+        tolerance: Com2::DEFAULT.tolerance,
+        concentration: Com2::DEFAULT.concentration,
+        learning_fs_hz: Com2::DEFAULT.learning_fs_hz,
+        rank: Com2::DEFAULT.rank,
+    };
+
     /// One of the four variants.
     pub fn new(constraint: Constraint, reference: Reference) -> Self {
-        let Com2 { max_iterations, tolerance, concentration, learning_fs_hz, rank } =
-            Com2::default();
-        Self {
-            constraint,
-            reference,
-            max_iterations,
-            tolerance,
-            concentration,
-            learning_fs_hz,
-            rank,
-        }
+        Self { constraint, reference, ..Self::DEFAULT }
     }
 
     /// The atrial source of `x`, sampled at `fs` Hz, given the samples of its T-Q intervals.

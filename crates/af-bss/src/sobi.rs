@@ -1,3 +1,5 @@
+use std::ops::RangeInclusive;
+
 use af_linalg::{Matrix, Rank, View, kernels};
 use af_metrics::Concentration;
 
@@ -33,19 +35,34 @@ pub struct Sobi {
 
 impl Default for Sobi {
     fn default() -> Self {
-        Self {
-            lags: 17,
-            lag_step_s: 0.02,
-            max_iterations: 200,
-            tolerance: 1e-3,
-            concentration: Concentration::BONIZZI,
-            learning_fs_hz: LEARNING_FS_HZ,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
 
+crate::builders!(Sobi {
+    with_lags(lags: usize),
+    with_lag_step_s(lag_step_s: f64),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
+
 impl Sobi {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        lags: 17,
+        lag_step_s: 0.02,
+        max_iterations: 200,
+        tolerance: 1e-3,
+        concentration: Concentration::BONIZZI,
+        learning_fs_hz: LEARNING_FS_HZ,
+        rank: Rank::Numerical,
+    };
+    /// What `lags` takes.
+    pub const LAGS: RangeInclusive<usize> = 1..=1000;
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         let white = White::of_signal(x, fs, self.learning_fs_hz, self.rank)?;
@@ -58,7 +75,7 @@ impl Sobi {
     /// The directions of the sources in every `step`th sample of white channels, one per row.
     pub(crate) fn rotation(&self, z: View<'_>, fs: f64, step: usize) -> Result<(Matrix, Progress)> {
         require_stop(self.max_iterations, self.tolerance)?;
-        require((1..=1000).contains(&self.lags), "there must be 1 to 1000 lags")?;
+        require(Self::LAGS.contains(&self.lags), "the number of lags must lie in Sobi::LAGS")?;
         require(self.lag_step_s > 0.0, "the distance between lags must be positive")?;
         let lag =
             |k: usize| ((k as f64 * self.lag_step_s * fs / step as f64).round() as usize).max(1);

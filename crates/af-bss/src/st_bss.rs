@@ -38,22 +38,36 @@ pub struct StBss {
 
 impl Default for StBss {
     fn default() -> Self {
-        let (ica, sobi) = (FastIca::default(), Sobi::default());
-        Self {
-            kurtosis_limit: 1.5,
-            lags: sobi.lags,
-            lag_step_s: sobi.lag_step_s,
-            nonlinearity: ica.nonlinearity,
-            max_iterations: ica.max_iterations,
-            tolerance: ica.tolerance,
-            concentration: sobi.concentration,
-            learning_fs_hz: sobi.learning_fs_hz,
-            rank: sobi.rank,
-        }
+        Self::DEFAULT
     }
 }
 
+crate::builders!(StBss {
+    with_kurtosis_limit(kurtosis_limit: f64),
+    with_lags(lags: usize),
+    with_lag_step_s(lag_step_s: f64),
+    with_nonlinearity(nonlinearity: Nonlinearity),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_concentration(concentration: Concentration),
+    with_learning_fs_hz(learning_fs_hz: f64),
+    with_rank(rank: Rank),
+});
+
 impl StBss {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        kurtosis_limit: 1.5,
+        lags: Sobi::DEFAULT.lags,
+        lag_step_s: Sobi::DEFAULT.lag_step_s,
+        nonlinearity: FastIca::DEFAULT.nonlinearity,
+        max_iterations: FastIca::DEFAULT.max_iterations,
+        tolerance: FastIca::DEFAULT.tolerance,
+        concentration: Sobi::DEFAULT.concentration,
+        learning_fs_hz: Sobi::DEFAULT.learning_fs_hz,
+        rank: Sobi::DEFAULT.rank,
+    };
+
     /// The atrial source of `x`, sampled at `fs` Hz.
     pub fn extract(&self, x: View<'_>, fs: f64) -> Result<Extracted> {
         let Self { lags, lag_step_s, nonlinearity, max_iterations, tolerance, .. } = *self;

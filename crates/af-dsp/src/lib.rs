@@ -7,6 +7,7 @@ mod mains;
 mod resample;
 mod spectrum;
 
+pub use af_linalg::{Matrix, View};
 pub use fft::{Complex, Fft};
 pub use filter::{CausalFilter, Filter};
 pub use mains::detect_mains;

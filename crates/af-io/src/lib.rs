@@ -25,7 +25,7 @@ mod write;
 mod xml;
 
 pub use af_linalg::{Matrix, View};
-pub use af_record::{Host, Message, Recording, Setting, Unit};
+pub use af_record::{Error as RecordingError, Host, Message, Recording, Setting, Unit};
 pub use decode::text as decode_text;
 pub use error::{Error, ErrorKind, Result};
 pub use find::find_recordings;

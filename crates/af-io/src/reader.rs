@@ -23,6 +23,32 @@ pub struct ReadOptions {
     pub variable: Option<String>,
 }
 
+impl ReadOptions {
+    /// Sets [`fs`](Self::fs).
+    #[must_use]
+    pub fn with_fs(self, fs: impl Into<Option<f64>>) -> Self {
+        Self { fs: fs.into(), ..self }
+    }
+
+    /// Sets [`unit`](Self::unit).
+    #[must_use]
+    pub fn with_unit(self, unit: impl Into<Option<Unit>>) -> Self {
+        Self { unit: unit.into(), ..self }
+    }
+
+    /// Sets [`leads`](Self::leads).
+    #[must_use]
+    pub fn with_leads(self, leads: &[impl AsRef<str>]) -> Self {
+        Self { leads: leads.iter().map(|lead| lead.as_ref().to_owned()).collect(), ..self }
+    }
+
+    /// Sets [`variable`](Self::variable).
+    #[must_use]
+    pub fn with_variable(self, variable: impl Into<String>) -> Self {
+        Self { variable: Some(variable.into()), ..self }
+    }
+}
+
 /// Reads a whole recording. A WFDB record is named by its header, its signal file or its stem.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Recording> {
     let mut reader = Reader::open(path, options)?;

@@ -10,7 +10,7 @@ mod sources;
 mod spectral;
 mod trend;
 
-pub use af_dsp::{Spectrum, Welch};
+pub use af_dsp::{Error, Spectrum, Welch};
 pub use af_linalg::{Matrix, View};
 pub use amplitude::{Amplitude, amplitude};
 pub use concentration::{ATRIAL_BAND_HZ, Concentration, Peak, dominant_frequency};

@@ -9,6 +9,8 @@ mod sawtooth;
 mod simulation;
 mod simulator;
 
+pub use af_linalg::{Matrix, View};
+pub use af_record::{Error as RecordingError, Recording};
 pub use mixture::{Mixture, kurtic_mixture};
 pub use sawtooth::Sawtooth;
 pub use simulation::{Conduction, Rhythm, Simulation};
@@ -52,3 +54,18 @@ fn within(name: &'static str, value: f64, low: f64, high: f64) -> Result<()> {
 fn add_scaled(frame: &mut Leads, factor: f64, weights: &Leads) {
     frame.iter_mut().zip(weights).for_each(|(value, weight)| *value += factor * weight);
 }
+
+/// A `with_FIELD` method for each field of a struct of parameters.
+macro_rules! builders {
+    ($parameters:ty { $($method:ident($field:ident: $type:ty),)* }) => {
+        impl $parameters {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+            #[must_use]
+            pub fn $method(mut self, $field: $type) -> Self {
+                self.$field = $field.into();
+                self
+            }
+        )*}
+    };
+}
+use builders;

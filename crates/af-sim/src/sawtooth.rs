@@ -38,6 +38,16 @@ impl Default for Sawtooth {
     }
 }
 
+crate::builders!(Sawtooth {
+    with_frequency_hz(frequency_hz: f64),
+    with_frequency_swing_hz(frequency_swing_hz: f64),
+    with_frequency_swing_rate_hz(frequency_swing_rate_hz: f64),
+    with_harmonics(harmonics: u8),
+    with_amplitude_mv(amplitude_mv: f64),
+    with_amplitude_swing_mv(amplitude_swing_mv: f64),
+    with_amplitude_swing_rate_hz(amplitude_swing_rate_hz: f64),
+});
+
 impl Sawtooth {
     /// The wave in mV at a time in seconds.
     pub fn at(&self, time_s: f64) -> f64 {

@@ -82,6 +82,23 @@ impl Default for Simulation {
     }
 }
 
+crate::builders!(Simulation {
+    with_seed(seed: u64),
+    with_fs(fs: f64),
+    with_duration_s(duration_s: f64),
+    with_rhythm(rhythm: Rhythm),
+    with_sources(sources: usize),
+    with_frequency_hz(frequency_hz: impl Into<Option<f64>>),
+    with_amplitude_mv(amplitude_mv: impl Into<Option<f64>>),
+    with_heart_rate_bpm(heart_rate_bpm: f64),
+    with_ectopic_share(ectopic_share: f64),
+    with_noise_mv(noise_mv: f64),
+    with_wander_mv(wander_mv: f64),
+    with_mains_hz(mains_hz: impl Into<Option<f64>>),
+    with_mains_mv(mains_mv: f64),
+    with_episode_s(episode_s: impl Into<Option<f64>>),
+});
+
 impl Simulation {
     /// Simulates the whole recording.
     pub fn run(&self) -> Result<Simulated> {

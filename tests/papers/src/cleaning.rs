@@ -28,8 +28,7 @@ fn gain(mut part: Matrix, mut error: Matrix) -> Result<f64> {
 
 /// The fall of the noise in dB, the gain on the whole ECG, and that on its f-waves.
 fn trial(seed: u64, leads: &[usize], noise: &[f64], rms_mv: f64) -> Result<[f64; 3]> {
-    let mut simulation = simulation(seed, Rhythm::Fibrillation);
-    (simulation.fs, simulation.wander_mv) = (MIT_FS, 0.0);
+    let simulation = simulation(seed, Rhythm::Fibrillation).with_fs(MIT_FS).with_wander_mv(0.0);
     let simulated = simulation.run()?;
     let ecg = simulated.recording.samples().select_rows(leads);
     let start = Random::new(seed).index(noise.len().saturating_sub(ecg.cols()));

@@ -55,17 +55,14 @@ impl Ecg {
 }
 
 pub(crate) fn simulation(seed: u64, rhythm: Rhythm) -> Simulation {
-    let mut simulation = Simulation::default();
-    (simulation.seed, simulation.rhythm) = (seed, rhythm);
-    simulation.frequency_hz = Some(Random::new(seed).uniform(4.0, 8.0));
-    simulation
+    let frequency_hz = Random::new(seed).uniform(4.0, 8.0);
+    Simulation::default().with_seed(seed).with_rhythm(rhythm).with_frequency_hz(frequency_hz)
 }
 
 fn twelve_leads(folder: &Path, rhythm: Rhythm) -> Result<Vec<Ecg>> {
     let mut all = Vec::new();
     if folder.is_dir() {
-        let mut options = ReadOptions::default();
-        options.leads = LEADS.map(String::from).into();
+        let options = ReadOptions::default().with_leads(&LEADS);
         for path in af_io::find_recordings(folder)? {
             let recording = af_io::read(path, &options)?;
             if recording.samples().is_finite() {
@@ -105,8 +102,7 @@ fn holter(folder: &Path) -> Result<Vec<(String, Vec<f64>)>> {
 fn noise(folder: &Path, name: &str, (low, high): (f64, f64)) -> Result<Vec<f64>> {
     let files = [format!("{}.hea", name.to_lowercase()), format!("{name}.mat")];
     if let Some(path) = files.iter().map(|file| folder.join(file)).find(|path| path.exists()) {
-        let mut options = ReadOptions::default();
-        options.fs = Some(MIT_FS);
+        let options = ReadOptions::default().with_fs(MIT_FS);
         return Ok(af_io::read(path, &options)?.samples().row(0).to_vec());
     }
     println!("No record {name} in {}: simulating it.", folder.display());

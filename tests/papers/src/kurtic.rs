@@ -18,8 +18,10 @@ fn frequencies(ecg: &Ecg, x: View<'_>) -> Result<Vec<f64>> {
     let mut found = vec![frequency(&StBss::default().extract(x, ecg.fs)?.source)?];
     for estimator in ESTIMATORS {
         let run = |seed| {
-            let mut method = KurticDifference::default();
-            (method.estimator, method.bootstrap, method.seed) = (estimator, Some(2000), seed);
+            let method = KurticDifference::default()
+                .with_estimator(estimator)
+                .with_bootstrap(2000)
+                .with_seed(seed);
             frequency(&method.extract(x, ecg.fs)?.source)
         };
         found.push(stats::mean(&(0..BOOTSTRAP_RUNS).map(run).collect::<Result<Vec<_>>>()?));

@@ -19,9 +19,7 @@ fn error_db(estimate: &[f64], truth: &[f64]) -> f64 {
 
 /// With the support free to drift below the atrial band.
 fn as_published() -> MaxVit {
-    let mut maxvit = MaxVit::default();
-    maxvit.lowest_hz = 0.0;
-    maxvit
+    MaxVit::default().with_lowest_hz(0.0)
 }
 
 /// A sawtooth of 45 µV, mixed at random into sinus rhythm.
@@ -29,11 +27,11 @@ pub(crate) fn figure_2(data: &Data, out: &Path) -> Result<()> {
     let (mut random, mut errors, mut bounds) =
         (Random::new(1), vec![Vec::new(); ITERATIONS], Vec::new());
     for ecg in data.sinus.iter().cycle().take(REALISATIONS) {
-        let mut sawtooth = Sawtooth::default();
-        sawtooth.frequency_hz = random.uniform(4.0, 8.0);
-        sawtooth.frequency_swing_hz = random.uniform(0.2, 0.3);
-        sawtooth.frequency_swing_rate_hz = random.uniform(0.1, 0.23);
-        sawtooth.amplitude_swing_rate_hz = random.uniform(0.08, 0.5);
+        let sawtooth = Sawtooth::default()
+            .with_frequency_hz(random.uniform(4.0, 8.0))
+            .with_frequency_swing_hz(random.uniform(0.2, 0.3))
+            .with_frequency_swing_rate_hz(random.uniform(0.1, 0.23))
+            .with_amplitude_swing_rate_hz(random.uniform(0.08, 0.5));
         let mut x = ecg.eight.clone();
         let truth: Vec<f64> = (0..x.cols()).map(|t| sawtooth.at(t as f64 / ecg.fs)).collect();
         let gain = 0.045 / stats::rms(&truth);

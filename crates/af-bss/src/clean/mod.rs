@@ -50,15 +50,17 @@ pub struct Cleaner {
 
 impl Default for Cleaner {
     fn default() -> Self {
-        Self {
-            motion_threshold: 0.035,
-            muscle_threshold: 0.035,
-            wander_threshold: 0.12,
-            window_s: 15.0,
-            rank: Rank::default(),
-        }
+        Self::DEFAULT
     }
 }
+
+crate::builders!(Cleaner {
+    with_motion_threshold(motion_threshold: f64),
+    with_muscle_threshold(muscle_threshold: f64),
+    with_wander_threshold(wander_threshold: f64),
+    with_window_s(window_s: f64),
+    with_rank(rank: Rank),
+});
 
 /// The leads without their artefacts.
 #[derive(Clone, Debug, PartialEq)]
@@ -120,6 +122,15 @@ impl fmt::Display for Artefact {
 }
 
 impl Cleaner {
+    /// The default parameters.
+    pub const DEFAULT: Self = Self {
+        motion_threshold: 0.035,
+        muscle_threshold: 0.035,
+        wander_threshold: 0.12,
+        window_s: 15.0,
+        rank: Rank::Numerical,
+    };
+
     /// Cleans unfiltered leads, sampled at `fs` Hz. NaN marks a missing sample.
     pub fn clean(&self, x: View<'_>, fs: f64) -> Result<Cleaned> {
         require((50.0..=1e6).contains(&fs), "cleaning takes a sampling rate of 50 Hz to 1 MHz")?;

@@ -187,7 +187,7 @@ fn separate(x: View<'_>, fs: f64, rank: Rank) -> Result<Option<(Matrix, Matrix, 
         white => white?,
     };
     // Off line, a block can be spread over the whole window, which steadies the steps.
-    let (rank, ica) = (white.rank(), AdaptiveIca { block: 20, ..AdaptiveIca::default() });
+    let (rank, ica) = (white.rank(), AdaptiveIca::DEFAULT.with_block(20));
     let (size, count) = (ica.block.min(white.z.cols()), (white.z.cols() / ica.block).max(1));
     let block = |k| Matrix::from_fn(rank, size, |row, t| white.z[(row, k + t * count)]);
     let blocks: Vec<Matrix> = (0..count).map(block).collect();

@@ -3,7 +3,7 @@
 use af_bss::{AdaptiveIca, Error, Matrix, Rule, Step, separation_index};
 use af_linalg::{Random, stats};
 
-use crate::{real, with};
+use crate::real;
 
 /// The median index over 20 mixings, after every 1000 samples.
 fn learning_curve(ica: &AdaptiveIca, sources: &Matrix) -> Vec<f64> {
@@ -25,7 +25,7 @@ fn learning_curve(ica: &AdaptiveIca, sources: &Matrix) -> Vec<f64> {
 fn check_that_the_adaptive_step_is_quicker(sources: &Matrix) {
     let passes = |ica| learning_curve(&ica, sources).iter().position(|&index| index > 95.0);
     let adaptive = passes(AdaptiveIca::default()).expect("the index passes 95");
-    let fixed = passes(with!(AdaptiveIca::default(), step = Step::Fixed(2e-4)));
+    let fixed = passes(AdaptiveIca::default().with_step(Step::Fixed(2e-4)));
     assert!(fixed.is_none_or(|fixed| adaptive < fixed), "{adaptive} against {fixed:?}");
 }
 
@@ -49,7 +49,7 @@ fn it_separates_an_ecg_from_electrode_motion_within_20_000_samples() {
 #[test]
 fn flat_sources_take_the_other_rule() {
     let flat = Matrix::from_fn(2, 30_000, |row, t| ([0.11, 0.37][row] * t as f64).sin());
-    let last = |rule| learning_curve(&with!(AdaptiveIca::default(), rule = rule), &flat)[29];
+    let last = |rule| learning_curve(&AdaptiveIca::default().with_rule(rule), &flat)[29];
     assert!(last(Rule::SubGaussian) > 95.0);
     assert!(last(Rule::SuperGaussian) < 50.0);
 }

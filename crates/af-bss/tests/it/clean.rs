@@ -5,7 +5,7 @@ use af_dsp::Filter;
 use af_linalg::{Random, kernels, stats};
 use af_sim::{Conduction, Rhythm, Simulated, Simulation};
 
-use crate::{largest_difference, real, with};
+use crate::{largest_difference, real};
 
 const FS: f64 = 250.0;
 const TWELVE: [usize; 12] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
@@ -14,12 +14,12 @@ const LEFT_LEG: [f64; 12] =
     [0.0, 1.0, 1.0, -0.5, -0.5, 1.0, -0.33, -0.33, -0.33, -0.33, -0.33, -0.33];
 
 fn simulate(simulation: Simulation) -> Simulated {
-    with!(simulation, fs = FS, wander_mv = 0.0).run().unwrap()
+    simulation.with_fs(FS).with_wander_mv(0.0).run().unwrap()
 }
 
 /// An ECG in fibrillation, and the same with an artefact at the left leg.
 fn spoilt(kind: Artefact, duration_s: f64) -> (Simulated, Matrix) {
-    let ecg = simulate(with!(Simulation::default(), duration_s = duration_s));
+    let ecg = simulate(Simulation::default().with_duration_s(duration_s));
     let mut x = ecg.recording.samples().to_matrix();
     let (filter, size) = match kind {
         Artefact::Wander => (Filter::lowpass(4, 0.25, FS), 0.6),
@@ -50,14 +50,14 @@ fn error(x: &Matrix, ecg: &Simulated) -> Matrix {
 fn a_clean_ecg_is_left_as_it_is() {
     let rhythms = [Rhythm::Sinus, Rhythm::Fibrillation, Rhythm::Flutter(Conduction::Variable)];
     for (seed, rhythm) in (0..18).zip(rhythms.into_iter().cycle()) {
-        let simulation = with!(Simulation::default(), seed = seed, rhythm = rhythm);
+        let simulation = Simulation::default().with_seed(seed).with_rhythm(rhythm);
         let (rate, coarse) = (50.0 + 5.0 * seed as f64, (seed % 2 == 0).then_some(0.15));
-        let ecg = simulate(with!(
-            simulation,
-            heart_rate_bpm = rate,
-            amplitude_mv = coarse,
-            ectopic_share = 0.1 * (seed % 4) as f64
-        ));
+        let ecg = simulate(
+            simulation
+                .with_heart_rate_bpm(rate)
+                .with_amplitude_mv(coarse)
+                .with_ectopic_share(0.1 * (seed % 4) as f64),
+        );
         for leads in [&TWELVE[..], &[1, 6]] {
             let x = ecg.recording.samples().select_rows(leads);
             let cleaned = Cleaner::default().clean(x.view(), FS).unwrap();

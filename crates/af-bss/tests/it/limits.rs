@@ -5,7 +5,7 @@ use af_bss::{
 };
 use af_linalg::Random;
 
-use crate::{Case, likeness, methods, with};
+use crate::{Case, likeness, methods};
 
 #[test]
 fn a_method_that_has_not_converged_says_so() {
@@ -55,17 +55,17 @@ fn bad_parameters_are_errors() {
     let (x, fs) = (case.x.view(), case.fs);
     let ica = FastIca::default;
     let mut results = vec![
-        with!(ica(), tolerance = f64::NAN).extract(x, fs),
-        with!(ica(), early_stop = Some(2.0)).extract(x, fs),
-        with!(ica(), learning_fs_hz = 0.0).extract(x, fs),
-        with!(ica(), rank = Rank::AtMost(0)).extract(x, fs),
-        with!(ica(), concentration = Concentration::new((9.0, 3.0), (0.9, 1.1))).extract(x, fs),
-        with!(ica(), concentration = Concentration::new((5.001, 5.002), (1.0, 1.0))).extract(x, fs),
-        with!(MaxVit::default(), support_hz = 0.0).extract(x, fs),
-        with!(MaxVit::default(), bands = 0).extract(x, fs),
-        with!(Sobi::default(), lags = 0).extract(x, fs),
-        with!(KurticDifference::default(), bootstrap = Some(0)).extract(x, fs),
-        with!(KurticDifference::default(), starts = 0).extract(x, fs),
+        ica().with_tolerance(f64::NAN).extract(x, fs),
+        ica().with_early_stop(2.0).extract(x, fs),
+        ica().with_learning_fs_hz(0.0).extract(x, fs),
+        ica().with_rank(Rank::AtMost(0)).extract(x, fs),
+        ica().with_concentration(Concentration::new((9.0, 3.0), (0.9, 1.1))).extract(x, fs),
+        ica().with_concentration(Concentration::new((5.001, 5.002), (1.0, 1.0))).extract(x, fs),
+        MaxVit::default().with_support_hz(0.0).extract(x, fs),
+        MaxVit::default().with_bands(0).extract(x, fs),
+        Sobi::default().with_lags(0).extract(x, fs),
+        KurticDifference::default().with_bootstrap(0).extract(x, fs),
+        KurticDifference::default().with_starts(0).extract(x, fs),
         Scica::default().extract(x, fs, &[0..100, 700..801]),
         Scica::default().extract(x, fs, &[0..100, 50..200]),
     ];
@@ -73,7 +73,7 @@ fn bad_parameters_are_errors() {
     for (index, result) in results.into_iter().enumerate() {
         assert!(matches!(result, Err(Error::Parameter(_))), "case {index}");
     }
-    let too_long = with!(Sobi::default(), lag_step_s = f64::INFINITY).extract(x, fs);
+    let too_long = Sobi::default().with_lag_step_s(f64::INFINITY).extract(x, fs);
     assert!(matches!(too_long, Err(Error::TooShort { .. })));
 }
 

@@ -4,7 +4,9 @@ mod adaptive;
 mod clean;
 mod invariance;
 mod limits;
+mod odd_input;
 mod recovery;
+mod transform;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -15,16 +17,6 @@ use af_bss::{
 };
 use af_linalg::Random;
 use af_sim::Simulation;
-
-/// A copy of parameters with some fields changed.
-macro_rules! with {
-    ($parameters:expr, $($field:ident = $value:expr),+) => {{
-        let mut parameters = $parameters;
-        $(parameters.$field = $value;)+
-        parameters
-    }};
-}
-pub(crate) use with;
 
 /// I, II and V1 to V6 among the twelve leads.
 const INDEPENDENT: [usize; 8] = [0, 1, 6, 7, 8, 9, 10, 11];
@@ -40,14 +32,12 @@ struct Case {
 impl Case {
     fn new(seed: u64, fs: f64, duration_s: f64) -> Self {
         let simulation =
-            with!(Simulation::default(), seed = seed, fs = fs, duration_s = duration_s);
-        let simulation = with!(
-            simulation,
-            sources = 1,
-            wander_mv = 0.0,
-            noise_mv = 0.002,
-            heart_rate_bpm = 60.0
-        );
+            Simulation::default().with_seed(seed).with_fs(fs).with_duration_s(duration_s);
+        let simulation = simulation
+            .with_sources(1)
+            .with_wander_mv(0.0)
+            .with_noise_mv(0.002)
+            .with_heart_rate_bpm(60.0);
         let ecg = simulation.run().unwrap();
         let mut x = ecg.recording.samples().select_rows(&INDEPENDENT);
         let source = ecg.atrial.row(6).to_vec();
@@ -81,18 +71,18 @@ fn methods(bound: Option<usize>) -> Vec<(&'static str, Method)> {
     let (ica, kurtic) = (FastIca::default, KurticDifference::default);
     vec![
         ("fastica", blind!(ica())),
-        ("deflation", blind!(with!(ica(), approach = Approach::Deflation))),
-        ("cube", blind!(with!(ica(), nonlinearity = Nonlinearity::Cube))),
-        ("gauss", blind!(with!(ica(), nonlinearity = Nonlinearity::Gauss))),
-        ("early stop", blind!(with!(ica(), early_stop = Some(0.3)))),
+        ("deflation", blind!(ica().with_approach(Approach::Deflation))),
+        ("cube", blind!(ica().with_nonlinearity(Nonlinearity::Cube))),
+        ("gauss", blind!(ica().with_nonlinearity(Nonlinearity::Gauss))),
+        ("early stop", blind!(ica().with_early_stop(0.3))),
         ("com2", blind!(Com2::default())),
         ("sobi", blind!(Sobi::default())),
         ("st-bss", blind!(StBss::default())),
         ("maxvit", blind!(MaxVit::default())),
         ("aeml", blind!(kurtic())),
-        ("eml", blind!(with!(kurtic(), estimator = Estimator::Eml))),
-        ("combined", blind!(with!(kurtic(), estimator = Estimator::Combined))),
-        ("bootstrap", blind!(with!(kurtic(), bootstrap = Some(2000)))),
+        ("eml", blind!(kurtic().with_estimator(Estimator::Eml))),
+        ("combined", blind!(kurtic().with_estimator(Estimator::Combined))),
+        ("bootstrap", blind!(kurtic().with_bootstrap(2000))),
         ("soft-pca", scica(Constraint::Soft, Reference::Pca)),
         ("soft-ica", scica(Constraint::Soft, Reference::Ica)),
         ("hard-pca", scica(Constraint::Hard, Reference::Pca)),
@@ -121,6 +111,6 @@ fn real(name: &str) -> Option<Matrix> {
         std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
         return None;
     }
-    let options = with!(af_io::ReadOptions::default(), fs = Some(360.0));
+    let options = af_io::ReadOptions::default().with_fs(360.0);
     Some(af_io::read(path, &options).unwrap().into_samples())
 }

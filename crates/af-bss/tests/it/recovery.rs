@@ -3,7 +3,7 @@
 use af_bss::{Com2, FastIca, Matrix, MaxVit, Rank, Scica, Warning, wiener};
 use af_linalg::{Random, covariance, kernels, project, stats};
 
-use crate::{Case, largest_difference, likeness, methods, with};
+use crate::{Case, largest_difference, likeness, methods};
 
 #[test]
 fn every_method_finds_the_source_and_none_beats_the_wiener_filter() {
@@ -46,7 +46,7 @@ fn plain_ica_gives_white_sources_in_order_that_mix_back() {
     // Nine channels hold the seven sources.
     let mut x = Matrix::from_fn(9, 7, |_, _| random.normal()).view().mul(truth.view()).unwrap();
     x.center_rows();
-    let deflation = with!(FastIca::default(), approach = af_bss::Approach::Deflation);
+    let deflation = FastIca::default().with_approach(af_bss::Approach::Deflation);
     for found in [
         FastIca::default().separate(x.view()),
         deflation.separate(x.view()),
@@ -70,9 +70,7 @@ fn plain_ica_gives_white_sources_in_order_that_mix_back() {
 fn the_early_stop_saves_iterations() {
     let case = Case::new(3, 500.0, 10.0);
     let run = |enough| {
-        with!(FastIca::default(), early_stop = Some(enough))
-            .extract(case.x.view(), case.fs)
-            .unwrap()
+        FastIca::default().with_early_stop(enough).extract(case.x.view(), case.fs).unwrap()
     };
     let (early, whole) = (run(0.3), run(1.0));
     assert!(early.iterations < whole.iterations);
@@ -109,7 +107,7 @@ fn what_a_method_misses_is_a_warning() {
 
     let mut slow = Matrix::from_fn(3, 2000, |_, _| random.normal());
     af_dsp::Filter::lowpass(2, 1.0, 200.0).unwrap().zero_phase(&mut slow, 0);
-    let free = with!(MaxVit::default(), lowest_hz = 0.0);
+    let free = MaxVit::default().with_lowest_hz(0.0);
     let warnings = free.extract(slow.view(), 200.0).unwrap().warnings;
     assert!(warnings.contains(&Warning::SupportOutsideBand), "{warnings:?}");
     let runs = MaxVit::default().trace(slow.view(), 200.0).unwrap().runs;
