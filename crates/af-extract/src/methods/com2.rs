@@ -3,6 +3,7 @@ use af_bss::Com2;
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
+use crate::parameter::decimal;
 use crate::{Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -15,18 +16,23 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
-pub(super) const MAX_ITERATIONS: Parameter =
-    Parameter::new("max-iterations", "50", Integer(1, 10_000), "The bound on COM2's sweeps");
+pub(super) const MAX_ITERATIONS: Parameter = Parameter::new(
+    "max-iterations",
+    decimal!(Com2::DEFAULT.max_iterations),
+    Integer(1, 10_000),
+    "The bound on COM2's sweeps",
+);
 pub(super) const TOLERANCE: Parameter = Parameter::new(
     "tolerance",
-    "0.005",
+    decimal!(Com2::DEFAULT.tolerance),
     Number(1e-10, 0.5),
     "COM2 has converged when no angle is larger, in radians",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let mut com2 = Com2::default();
-    com2.max_iterations = input.options.get(&MAX_ITERATIONS)?;
-    com2.tolerance = input.options.get(&TOLERANCE)?;
+    let options = input.options;
+    let com2 = Com2::DEFAULT
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?)
+        .with_tolerance(options.get(&TOLERANCE)?);
     Ok(com2.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

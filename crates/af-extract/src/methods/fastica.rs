@@ -3,7 +3,8 @@ use af_bss::{Approach, FastIca, Nonlinearity};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer, Number};
-use crate::{Parameter, Result};
+use crate::parameter::decimal;
+use crate::{Parameter, Result, Values};
 
 pub(super) const METHOD: Method = Method {
     name: "fastica",
@@ -23,40 +24,49 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
+// In the order of their enums.
+const APPROACHES: &[&str] = &["symmetric", "deflation"];
+const NONLINEARITIES: &[&str] = &["tanh", "cube", "gauss"];
+/// No signal has an excess kurtosis below -2.
+pub(super) const KURTOSES: Values = Number(-2.0, 100.0);
+
 const APPROACH: Parameter = Parameter::new(
     "approach",
-    "symmetric",
-    Choice(&["symmetric", "deflation"]),
+    APPROACHES[FastIca::DEFAULT.approach as usize],
+    Choice(APPROACHES),
     "Find the sources all at once, or one by one",
 );
 pub(super) const NONLINEARITY: Parameter = Parameter::new(
     "nonlinearity",
-    "tanh",
-    Choice(&["tanh", "cube", "gauss"]),
+    NONLINEARITIES[FastIca::DEFAULT.nonlinearity as usize],
+    Choice(NONLINEARITIES),
     "What measures a source's distance from Gaussian",
 );
 pub(super) const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
-    "200",
+    decimal!(FastIca::DEFAULT.max_iterations),
     Integer(1, 100_000),
     "The bound on FastICA's iterations",
 );
 pub(super) const TOLERANCE: Parameter = Parameter::new(
     "tolerance",
-    "0.0001",
+    decimal!(FastIca::DEFAULT.tolerance),
     Number(1e-10, 0.1),
     "FastICA has converged when no filter turns by more",
 );
 const KURTOSIS_LIMIT: Parameter = Parameter::new(
     "kurtosis-limit",
-    "0",
-    Number(-2.0, 100.0),
+    decimal!(FastIca::DEFAULT.kurtosis_limit),
+    KURTOSES,
     "Only sources of lower excess kurtosis can be atrial",
 );
 const EARLY_STOP: Parameter = Parameter::new(
     "early-stop",
-    "0",
-    Number(0.0, 1.0),
+    decimal!(match FastIca::DEFAULT.early_stop {
+        Some(enough) => enough,
+        None => 0.0,
+    }),
+    Number(*FastIca::EARLY_STOP.start(), *FastIca::EARLY_STOP.end()),
     "Stop at the first such source with this spectral concentration; 0 is off",
 );
 
@@ -69,14 +79,18 @@ pub(super) fn nonlinearity(input: &Input<'_>) -> Nonlinearity {
 }
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let (options, mut ica) = (input.options, FastIca::default());
-    if options.text(&APPROACH) == "deflation" {
-        ica.approach = Approach::Deflation;
-    }
-    ica.nonlinearity = nonlinearity(input);
-    ica.max_iterations = options.get(&MAX_ITERATIONS)?;
-    ica.tolerance = options.get(&TOLERANCE)?;
-    ica.kurtosis_limit = options.get(&KURTOSIS_LIMIT)?;
-    ica.early_stop = Some(options.get(&EARLY_STOP)?).filter(|&enough: &f64| enough > 0.0);
+    let options = input.options;
+    let approach = match options.text(&APPROACH) {
+        "deflation" => Approach::Deflation,
+        _ => Approach::Symmetric,
+    };
+    let enough: f64 = options.get(&EARLY_STOP)?;
+    let ica = FastIca::DEFAULT
+        .with_approach(approach)
+        .with_nonlinearity(nonlinearity(input))
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?)
+        .with_tolerance(options.get(&TOLERANCE)?)
+        .with_kurtosis_limit(options.get(&KURTOSIS_LIMIT)?)
+        .with_early_stop((enough > 0.0).then_some(enough));
     Ok(ica.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

@@ -3,6 +3,7 @@ use af_bss::{Estimator, KurticDifference};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer};
+use crate::parameter::decimal;
 use crate::{Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -15,32 +16,49 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
+/// In the order of their enum.
+const ESTIMATORS: &[&str] = &["aeml", "eml", "combined"];
+
 const ESTIMATOR: Parameter = Parameter::new(
     "estimator",
-    "aeml",
-    Choice(&["aeml", "eml", "combined"]),
+    ESTIMATORS[KurticDifference::DEFAULT.estimator as usize],
+    Choice(ESTIMATORS),
     "How each angle is estimated",
 );
 const BOOTSTRAP: Parameter = Parameter::new(
     "bootstrap",
-    "0",
-    Integer(0, 1_000_000),
+    decimal!(match KurticDifference::DEFAULT.bootstrap {
+        Some(samples) => samples,
+        None => 0,
+    }),
+    Integer(0, *KurticDifference::BOOTSTRAP.end() as u64),
     "Estimate each angle from so many random samples; 0 uses all",
 );
-const SEED: Parameter =
-    Parameter::new("seed", "0", Integer(0, u32::MAX as u64), "The seed of the bootstrap");
-const MAX_ITERATIONS: Parameter =
-    Parameter::new("max-iterations", "50", Integer(1, 10_000), "The bound on the sweeps");
+const SEED: Parameter = Parameter::new(
+    "seed",
+    decimal!(KurticDifference::DEFAULT.seed),
+    Integer(0, u32::MAX as u64),
+    "The seed of the bootstrap",
+);
+const MAX_ITERATIONS: Parameter = Parameter::new(
+    "max-iterations",
+    decimal!(KurticDifference::DEFAULT.max_iterations),
+    Integer(1, 10_000),
+    "The bound on the sweeps",
+);
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let mut kurtic = KurticDifference::default();
-    kurtic.estimator = match input.options.text(&ESTIMATOR) {
+    let options = input.options;
+    let estimator = match options.text(&ESTIMATOR) {
         "eml" => Estimator::Eml,
         "combined" => Estimator::Combined,
         _ => Estimator::Aeml,
     };
-    kurtic.bootstrap = Some(input.options.get(&BOOTSTRAP)?).filter(|&samples: &usize| samples > 0);
-    kurtic.seed = input.options.get(&SEED)?;
-    kurtic.max_iterations = input.options.get(&MAX_ITERATIONS)?;
+    let samples: usize = options.get(&BOOTSTRAP)?;
+    let kurtic = KurticDifference::DEFAULT
+        .with_estimator(estimator)
+        .with_bootstrap((samples > 0).then_some(samples))
+        .with_seed(options.get(&SEED)?)
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?);
     Ok(kurtic.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

@@ -3,6 +3,7 @@ use af_bss::MaxVit;
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
+use crate::parameter::decimal;
 use crate::{Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -15,32 +16,37 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
-const BANDS: Parameter =
-    Parameter::new("bands", "8", Integer(1, 64), "The number of starting bands in 3-9 Hz");
+const BANDS: Parameter = Parameter::new(
+    "bands",
+    decimal!(MaxVit::DEFAULT.bands),
+    Integer(*MaxVit::BANDS.start() as u64, *MaxVit::BANDS.end() as u64),
+    "The number of starting bands in 3-9 Hz",
+);
 const SUPPORT: Parameter = Parameter::new(
     "support-hz",
-    "2.5",
+    decimal!(MaxVit::DEFAULT.support_hz),
     Number(0.1, 10.0),
     "The total width of the spectral support",
 );
 const LOWEST: Parameter = Parameter::new(
     "lowest-hz",
-    "2.5",
-    Number(0.0, 3.0),
+    decimal!(MaxVit::DEFAULT.lowest_hz),
+    Number(0.0, MaxVit::DEFAULT.concentration.search_hz.0),
     "The lowest frequency of the support; the paper has 0",
 );
 const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
-    "30",
+    decimal!(MaxVit::DEFAULT.max_iterations),
     Integer(1, 10_000),
     "The bound on the iterations from each band",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let mut maxvit = MaxVit::default();
-    maxvit.bands = input.options.get(&BANDS)?;
-    maxvit.support_hz = input.options.get(&SUPPORT)?;
-    maxvit.lowest_hz = input.options.get(&LOWEST)?;
-    maxvit.max_iterations = input.options.get(&MAX_ITERATIONS)?;
+    let options = input.options;
+    let maxvit = MaxVit::DEFAULT
+        .with_bands(options.get(&BANDS)?)
+        .with_support_hz(options.get(&SUPPORT)?)
+        .with_lowest_hz(options.get(&LOWEST)?)
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?);
     Ok(maxvit.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }

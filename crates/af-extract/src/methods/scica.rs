@@ -37,9 +37,10 @@ pub(super) const HARD_ICA: Method = Method {
 };
 
 fn run(input: &Input<'_>, constraint: Constraint, reference: Reference) -> Result<Output> {
-    let mut scica = Scica::new(constraint, reference);
-    scica.max_iterations = input.options.get(&MAX_ITERATIONS)?;
-    scica.tolerance = input.options.get(&TOLERANCE)?;
+    let options = input.options;
+    let scica = Scica::new(constraint, reference)
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?)
+        .with_tolerance(options.get(&TOLERANCE)?);
     let quiet = input.prepared.tq_intervals(input.beats()?);
     Ok(scica.extract(input.prepared.x.view(), input.prepared.fs, &quiet)?.into())
 }

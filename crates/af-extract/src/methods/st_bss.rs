@@ -1,11 +1,10 @@
 use af_bss::StBss;
 
-use super::fastica::{MAX_ITERATIONS, NONLINEARITY, TOLERANCE, nonlinearity};
-use super::sobi::{LAG_STEP, LAGS};
-
+use super::fastica::{KURTOSES, MAX_ITERATIONS, NONLINEARITY, TOLERANCE, nonlinearity};
 use super::projection::PROJECTION;
+use super::sobi::{LAG_STEP, LAGS};
 use super::{Input, Method, Output};
-use crate::Values::Number;
+use crate::parameter::decimal;
 use crate::{Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -28,18 +27,19 @@ pub(super) const METHOD: Method = Method {
 
 const KURTOSIS_LIMIT: Parameter = Parameter::new(
     "kurtosis-limit",
-    "1.5",
-    Number(-2.0, 100.0),
+    decimal!(StBss::DEFAULT.kurtosis_limit),
+    KURTOSES,
     "Sources of lower excess kurtosis go on to SOBI",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let mut st_bss = StBss::default();
-    st_bss.kurtosis_limit = input.options.get(&KURTOSIS_LIMIT)?;
-    st_bss.lags = input.options.get(&LAGS)?;
-    st_bss.lag_step_s = input.options.get(&LAG_STEP)?;
-    st_bss.nonlinearity = nonlinearity(input);
-    st_bss.max_iterations = input.options.get(&MAX_ITERATIONS)?;
-    st_bss.tolerance = input.options.get(&TOLERANCE)?;
+    let options = input.options;
+    let st_bss = StBss::DEFAULT
+        .with_kurtosis_limit(options.get(&KURTOSIS_LIMIT)?)
+        .with_lags(options.get(&LAGS)?)
+        .with_lag_step_s(options.get(&LAG_STEP)?)
+        .with_nonlinearity(nonlinearity(input))
+        .with_max_iterations(options.get(&MAX_ITERATIONS)?)
+        .with_tolerance(options.get(&TOLERANCE)?);
     Ok(st_bss.extract(input.prepared.x.view(), input.prepared.fs)?.into())
 }
