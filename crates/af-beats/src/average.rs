@@ -1,12 +1,12 @@
 //! Average beat subtraction.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use af_linalg::{Matrix, View, kernels, stats};
 
-use crate::beats::runs;
+use crate::classes::runs;
 use crate::frames::interpolator;
-use crate::{Beats, Error, Result, check_signal};
+use crate::{Beats, Error, Result, check_signal, require};
 
 /// A template fades in and out over this time, so that it leaves no step.
 const FADE_S: f64 = 0.02;
@@ -21,17 +21,18 @@ const ROUNDS: usize = 2;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Abs {
-    /// A template starts this many seconds before the QRS onset, 0 to 0.5. Default 0.04.
+    /// A template starts this many seconds before the QRS onset, within [`Self::MARGIN_S`].
     pub before_s: f64,
-    /// It ends this many seconds after the T end, 0 to 0.5. Default 0.08.
+    /// It ends this many seconds after the T end, within the same range.
     pub after_s: f64,
-    /// The most successive beats of a class that share a template, 2 or more. Default 60.
+    /// The most successive beats of a class that share a template, within
+    /// [`Self::BEATS_PER_TEMPLATE`].
     pub beats_per_template: usize,
 }
 
 impl Default for Abs {
     fn default() -> Self {
-        Self { before_s: 0.04, after_s: 0.08, beats_per_template: 60 }
+        Self::new()
     }
 }
 
@@ -43,6 +44,34 @@ pub(crate) struct Template {
 }
 
 impl Abs {
+    /// What [`before_s`](Self::before_s) and [`after_s`](Self::after_s) may be.
+    pub const MARGIN_S: RangeInclusive<f64> = 0.0..=0.5;
+    /// What [`beats_per_template`](Self::beats_per_template) may be.
+    pub const BEATS_PER_TEMPLATE: RangeInclusive<usize> = 2..=usize::MAX;
+
+    /// The default options.
+    pub const fn new() -> Self {
+        Self { before_s: 0.04, after_s: 0.08, beats_per_template: 60 }
+    }
+
+    /// Sets [`before_s`](Self::before_s).
+    #[must_use]
+    pub const fn with_before_s(self, before_s: f64) -> Self {
+        Self { before_s, ..self }
+    }
+
+    /// Sets [`after_s`](Self::after_s).
+    #[must_use]
+    pub const fn with_after_s(self, after_s: f64) -> Self {
+        Self { after_s, ..self }
+    }
+
+    /// Sets [`beats_per_template`](Self::beats_per_template).
+    #[must_use]
+    pub const fn with_beats_per_template(self, beats_per_template: usize) -> Self {
+        Self { beats_per_template, ..self }
+    }
+
     /// The atrial activity in each lead of `x`, whose baseline wander should be removed already.
     pub fn cancel(&self, x: View<'_>, beats: &Beats) -> Result<Matrix> {
         Ok(self.fit(x, beats)?.0)
@@ -78,13 +107,14 @@ impl Abs {
         if x.cols() != beats.sample_count {
             return Err(Error::Length { expected: beats.sample_count, actual: x.cols() });
         }
-        if ![self.before_s, self.after_s].iter().all(|margin| (0.0..=0.5).contains(margin)) {
-            return Err(Error::Parameter("before_s and after_s must be from 0 to 0.5 seconds"));
-        }
-        if self.beats_per_template < 2 {
-            return Err(Error::Parameter("beats_per_template must be 2 or more"));
-        }
-        Ok(())
+        require(
+            Self::MARGIN_S.contains(&self.before_s) && Self::MARGIN_S.contains(&self.after_s),
+            "before_s and after_s must be from 0 to 0.5 seconds",
+        )?;
+        require(
+            Self::BEATS_PER_TEMPLATE.contains(&self.beats_per_template),
+            "beats_per_template must be 2 or more",
+        )
     }
 
     fn blank(&self, run: &[usize], beats: &Beats, leads: usize) -> Template {

@@ -3,27 +3,8 @@ use std::ops::{Deref, Range};
 use af_linalg::{View, stats};
 
 use crate::classes::{self, Shapes};
-use crate::prepare::Slow;
-use crate::{Error, Result, boundaries, detect};
-
-/// One heartbeat. Times are in seconds from the first sample, and lie outside the signal where
-/// an edge cuts the beat.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Beat {
-    /// The sample nearest to the main deflection of the QRS, or the one that the caller gave.
-    pub sample: usize,
-    /// The main deflection, aligned within the class to a fraction of a sample.
-    pub time_s: f64,
-    /// Beats of one shape and size share a class. 0 is the commonest, 1 the next, and so on.
-    pub class: usize,
-    /// The start of the QRS complex.
-    pub qrs_onset_s: f64,
-    /// The end of the QRS complex.
-    pub qrs_end_s: f64,
-    /// The end of the T wave. At fast rates it may come after the next beat's onset.
-    pub t_end_s: f64,
-}
+use crate::prepare::{prepare, step};
+use crate::{Beat, Error, Result, boundaries, detect};
 
 /// The beats of a signal, in order. It is also a slice of [`Beat`].
 #[derive(Clone, Debug, PartialEq)]
@@ -36,32 +17,30 @@ pub struct Beats {
 impl Beats {
     /// Finds the beats in all leads together. A flat signal has none.
     pub fn find(x: View<'_>, fs: f64) -> Result<Self> {
-        let slow = Slow::new(x, fs)?;
-        let shapes = Shapes::new(&slow);
-        let positions = detect::detect(&slow, &shapes);
-        let mut beats = boundaries::mark(&slow, &shapes, &classes::classify(&shapes, &positions));
+        let signal = prepare(x, fs)?;
+        let shapes = Shapes::new(&signal);
+        let positions = detect::detect(&signal, &shapes);
+        let mut beats = boundaries::mark(&signal, &shapes, &classes::classify(&shapes, &positions));
         for beat in &mut beats {
             beat.sample = ((beat.time_s * fs).round() as usize).min(x.cols() - 1);
         }
-        // Two peaks of one wide QRS can align to the same sample, and take a class with them.
-        beats.dedup_by_key(|beat| beat.sample);
-        classes::rank(&mut beats, |beat| &mut beat.class);
+        merge_coincident(&mut beats);
         Ok(Self { beats, fs, sample_count: x.cols() })
     }
 
     /// Classes, aligns and marks the beats at these samples, each within about 60 ms of its QRS.
     /// They may come in any order, and a repeated one counts once.
     pub fn describe(x: View<'_>, fs: f64, samples: &[usize]) -> Result<Self> {
-        let slow = Slow::new(x, fs)?;
+        let signal = prepare(x, fs)?;
         let mut samples = samples.to_vec();
         samples.sort_unstable();
         samples.dedup();
         if let Some(&sample) = samples.last().filter(|&&last| last >= x.cols()) {
             return Err(Error::BeatOutside { sample, samples: x.cols() });
         }
-        let shapes = Shapes::new(&slow);
-        let positions: Vec<usize> = samples.iter().map(|sample| sample / slow.step).collect();
-        let mut beats = boundaries::mark(&slow, &shapes, &classes::classify(&shapes, &positions));
+        let shapes = Shapes::new(&signal);
+        let positions: Vec<usize> = samples.iter().map(|sample| sample / step(fs)).collect();
+        let mut beats = boundaries::mark(&signal, &shapes, &classes::classify(&shapes, &positions));
         beats.iter_mut().zip(samples).for_each(|(beat, sample)| beat.sample = sample);
         Ok(Self { beats, fs, sample_count: x.cols() })
     }
@@ -74,6 +53,10 @@ impl Beats {
     /// The number of classes. Each has at least one beat.
     pub fn class_count(&self) -> usize {
         self.iter().map(|beat| beat.class + 1).max().unwrap_or(0)
+    }
+
+    pub(crate) fn of_class(&self, class: usize) -> impl Iterator<Item = &Beat> {
+        self.iter().filter(move |beat| beat.class == class)
     }
 
     /// The samples from each T end to the next QRS onset, where the ventricles are silent.
@@ -95,16 +78,10 @@ impl Beats {
     }
 }
 
-/// The indices of the beats, class by class, in equal runs of at most `longest` successive beats.
-pub(crate) fn runs(classes: impl Iterator<Item = usize>, longest: usize) -> Vec<Vec<usize>> {
-    let mut order: Vec<(usize, usize)> = classes.zip(0..).collect();
-    order.sort_unstable();
-    let classes = order.chunk_by(|a, b| a.0 == b.0);
-    let runs = classes.flat_map(|class| {
-        let count = class.len().div_ceil(longest);
-        (0..count).map(move |k| &class[k * class.len() / count..(k + 1) * class.len() / count])
-    });
-    runs.map(|run| run.iter().map(|&(_, index)| index).collect()).collect()
+/// Two peaks of one wide QRS can align to the same sample. The one that goes may empty its class.
+fn merge_coincident(beats: &mut Vec<Beat>) {
+    beats.dedup_by_key(|beat| beat.sample);
+    classes::rank(beats, |beat| &mut beat.class);
 }
 
 impl Deref for Beats {
@@ -112,5 +89,25 @@ impl Deref for Beats {
 
     fn deref(&self) -> &[Beat] {
         &self.beats
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_class_that_loses_its_only_beat_leaves_no_hole() {
+        let beat = |(sample, class)| Beat {
+            sample,
+            class,
+            time_s: 0.0,
+            qrs_onset_s: 0.0,
+            qrs_end_s: 0.0,
+            t_end_s: 0.0,
+        };
+        let mut beats = [(10, 0), (50, 0), (50, 1), (90, 2)].map(beat).to_vec();
+        merge_coincident(&mut beats);
+        assert_eq!(beats, [(10, 0), (50, 0), (90, 1)].map(beat));
     }
 }

@@ -3,10 +3,9 @@
 use af_linalg::{Matrix, stats};
 
 use crate::Beat;
-use crate::beats::runs;
-use crate::classes::{Member, Shapes};
+use crate::classes::{Member, Shapes, runs};
+use crate::downsampled::Downsampled;
 use crate::frames::{Frames, common_energy, summit};
-use crate::prepare::Slow;
 
 /// The mean beat spans this much before and after the QRS.
 const BEFORE_S: f64 = 0.2;
@@ -21,17 +20,17 @@ const DESCENT_S: f64 = 0.14;
 /// How far one beat's T end is expected to lie from its run's.
 const T_SPREAD_S: f64 = 0.04;
 
-pub(crate) fn mark(slow: &Slow, shapes: &Shapes, members: &[Member]) -> Vec<Beat> {
-    let mut steps = Matrix::zeros(slow.leads.rows(), slow.leads.cols());
+pub(crate) fn mark(signal: &Downsampled, shapes: &Shapes, members: &[Member]) -> Vec<Beat> {
+    let mut steps = Matrix::zeros(signal.leads.rows(), signal.leads.cols());
     for ((steps, lead), weight) in
-        steps.iter_rows_mut().zip(slow.leads.iter_rows()).zip(&shapes.weights)
+        steps.iter_rows_mut().zip(signal.leads.iter_rows()).zip(&shapes.weights)
     {
         steps[1..]
             .iter_mut()
             .zip(lead.windows(2))
             .for_each(|(step, x)| *step = weight * (x[1] - x[0]));
     }
-    let marker = Marker { slow, members, steps: Frames::new(&steps, slow.samples(1.5)) };
+    let marker = Marker { signal, members, steps: Frames::new(&steps, signal.samples(1.5)) };
     let mut beats = Vec::with_capacity(members.len());
     // One fiducial point for each class, or its runs would not be aligned.
     let mut fiducials = vec![None; members.len()];
@@ -45,7 +44,7 @@ pub(crate) fn mark(slow: &Slow, shapes: &Shapes, members: &[Member]) -> Vec<Beat
         beats.extend(run.into_iter().map(|k| {
             let own_t_end = marker.own_t_end(k, t_end, &descent).max(end + 1.0);
             let [qrs_onset_s, time_s, qrs_end_s, t_end_s] =
-                [onset, main, end, own_t_end].map(|t| (members[k].position + t) / slow.rate);
+                [onset, main, end, own_t_end].map(|t| (members[k].position + t) / signal.fs);
             (k, Beat { sample: 0, time_s, class, qrs_onset_s, qrs_end_s, t_end_s })
         }));
     }
@@ -110,7 +109,7 @@ impl Wave {
 }
 
 struct Marker<'a> {
-    slow: &'a Slow,
+    signal: &'a Downsampled,
     members: &'a [Member],
     /// Each sample less the one before. Averaging these needs no baseline.
     steps: Frames,
@@ -118,7 +117,7 @@ struct Marker<'a> {
 
 impl Marker<'_> {
     fn frames(&self, seconds: f64) -> isize {
-        self.slow.samples(seconds) as isize
+        self.signal.samples(seconds) as isize
     }
 
     /// The frames from a beat until the next one begins or the signal ends.
@@ -163,16 +162,16 @@ impl Marker<'_> {
         let half_height = 0.5 * (-2 * core..=2 * core).map(away).fold(0.0, f64::max);
         let pause = self.frames(0.016);
         let edge = |direction: isize, share: f64, limit: isize| {
-            let slow = (share * top).max(2.0 * rest).min(0.4 * top);
+            let resting = (share * top).max(2.0 * rest).min(0.4 * top);
             let speed = |k: isize| speed(direction * k);
             let fast = (-core..=core).rev().find(|&k| speed(k) >= 0.5 * top).unwrap_or(0);
-            let rests = |k: isize| (k..k + pause).all(|k| speed(k) < slow);
+            let rests = |k: isize| (k..k + pause).all(|k| speed(k) < resting);
             let late = limit + self.frames(0.05);
             let still = (fast + 1..late)
                 .find(|&k| (k >= limit || rests(k)) && away(direction * k) < half_height);
             let crossing = |k| {
                 k as f64
-                    - ((slow - speed(k)) / (speed(k - 1) - speed(k)).max(1e-30)).clamp(0.0, 1.0)
+                    - ((resting - speed(k)) / (speed(k - 1) - speed(k)).max(1e-30)).clamp(0.0, 1.0)
             };
             // A step belongs between its two frames.
             direction as f64 * still.map_or(limit as f64, crossing) - 0.5
@@ -184,14 +183,14 @@ impl Marker<'_> {
         let intervals = run.iter().filter_map(|&k| {
             let around = &self.members[k.saturating_sub(2)..(k + 2).min(self.members.len())];
             let span = around[around.len() - 1].position - around[0].position;
-            (around.len() > 1).then(|| span / (around.len() - 1) as f64 / self.slow.rate)
+            (around.len() > 1).then(|| span / (around.len() - 1) as f64 / self.signal.fs)
         });
         let interval =
             Some(stats::median(intervals)).filter(|s| s.is_finite()).unwrap_or(1.0).clamp(0.3, 1.5);
         // The rate only bounds the search, to keep it off the next P wave or flutter wave.
-        let widening = (qrs_end - onset - 0.1 * self.slow.rate).max(0.0);
+        let widening = (qrs_end - onset - 0.1 * self.signal.fs).max(0.0);
         let bound = |corrected: f64| {
-            (onset + widening + corrected * interval.sqrt() * self.slow.rate) as isize
+            (onset + widening + corrected * interval.sqrt() * self.signal.fs) as isize
         };
         let length = self.frames(DESCENT_S);
         let last = bound(0.54).min(self.frames(AFTER_S));

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use af_linalg::{kernels, stats};
 
+use crate::downsampled::Downsampled;
 use crate::frames::{Frames, common_energy, energy, summit};
-use crate::prepare::{Slow, correlate};
+use crate::prepare::correlate;
 
 /// Shapes are compared by their slope at this scale, which neither the baseline nor muscle sways.
 const SCALE_S: f64 = 0.009;
@@ -27,7 +28,7 @@ pub(crate) struct Shapes {
     shift: isize,
 }
 
-/// A beat's place, in fractional samples of the slow signal, and its class.
+/// A beat's place, in fractional samples of the downsampled signal, and its class.
 #[derive(Clone, Copy)]
 pub(crate) struct Member {
     pub(crate) position: f64,
@@ -52,11 +53,11 @@ impl Match {
 }
 
 impl Shapes {
-    pub(crate) fn new(slow: &Slow) -> Self {
-        let (reach, scale) = (slow.samples(3.0 * SCALE_S), SCALE_S * slow.rate);
+    pub(crate) fn new(signal: &Downsampled) -> Self {
+        let (reach, scale) = (signal.samples(3.0 * SCALE_S), SCALE_S * signal.fs);
         let offsets = (0..=2 * reach).map(|k| (k as f64 - reach as f64) / scale);
         let taps: Vec<f64> = offsets.map(|u| u * (-0.5 * u * u).exp()).collect();
-        let (mut slopes, mut padded) = (slow.leads.clone(), Vec::new());
+        let (mut slopes, mut padded) = (signal.leads.clone(), Vec::new());
         let mut noises = Vec::new();
         for row in slopes.iter_rows_mut() {
             padded.clear();
@@ -72,7 +73,7 @@ impl Shapes {
         for (row, weight) in slopes.iter_rows_mut().zip(&weights) {
             row.iter_mut().for_each(|slope| *slope *= weight);
         }
-        let (half, shift) = (slow.samples(HALF_WIDTH_S), slow.samples(SHIFT_S));
+        let (half, shift) = (signal.samples(HALF_WIDTH_S), signal.samples(SHIFT_S));
         let slopes = Frames::new(&slopes, 3 * half + 4 * shift + 8);
         Self { slopes, weights, half: half as isize, shift: shift as isize }
     }
@@ -201,6 +202,18 @@ pub(crate) fn rank<T>(beats: &mut [T], class: impl Fn(&mut T) -> &mut usize) {
     let mut ranks = vec![0; count];
     order.iter().enumerate().for_each(|(rank, &class)| ranks[class] = rank);
     beats.iter_mut().map(class).for_each(|class| *class = ranks[*class]);
+}
+
+/// The indices of the beats, class by class, in equal runs of at most `longest` successive beats.
+pub(crate) fn runs(classes: impl Iterator<Item = usize>, longest: usize) -> Vec<Vec<usize>> {
+    let mut order: Vec<(usize, usize)> = classes.zip(0..).collect();
+    order.sort_unstable();
+    let classes = order.chunk_by(|a, b| a.0 == b.0);
+    let runs = classes.flat_map(|class| {
+        let count = class.len().div_ceil(longest);
+        (0..count).map(move |k| &class[k * class.len() / count..(k + 1) * class.len() / count])
+    });
+    runs.map(|run| run.iter().map(|&(_, index)| index).collect()).collect()
 }
 
 struct Sorter<'a> {

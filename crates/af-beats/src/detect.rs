@@ -3,8 +3,8 @@
 use af_linalg::stats;
 
 use crate::classes::Shapes;
+use crate::downsampled::Downsampled;
 use crate::envelope::envelope;
-use crate::prepare::Slow;
 
 /// No two beats are closer.
 const REFRACTORY_S: f64 = 0.2;
@@ -35,8 +35,9 @@ impl Peak {
     }
 
     /// Whether it is so much higher, and so near, that `other` may be its P wave or T wave.
-    fn overshadows(&self, other: &Self, slow: &Slow) -> bool {
-        let within = |seconds: f64| self.position.abs_diff(other.position) < slow.samples(seconds);
+    fn overshadows(&self, other: &Self, signal: &Downsampled) -> bool {
+        let within =
+            |seconds: f64| self.position.abs_diff(other.position) < signal.samples(seconds);
         let shades =
             |&(seconds, ratio): &(f64, f64)| within(seconds) && self.height > ratio * other.height;
         // A peak as high as the usual beat stays, however large an ectopic beat is next to it.
@@ -44,14 +45,14 @@ impl Peak {
     }
 }
 
-/// The positions of the beats in the slow signal.
-pub(crate) fn detect(slow: &Slow, shapes: &Shapes) -> Vec<usize> {
-    let peaks = peaks(slow);
+/// The positions of the beats in the downsampled signal.
+pub(crate) fn detect(signal: &Downsampled, shapes: &Shapes) -> Vec<usize> {
+    let peaks = peaks(signal);
     let (mut beats, mut doubtful) = (Vec::new(), Vec::new());
     for (k, peak) in peaks.iter().enumerate() {
         let neighbours = &peaks[k.saturating_sub(1)..(k + 2).min(peaks.len())];
         let mut shadows =
-            neighbours.iter().filter(|other| other.overshadows(peak, slow)).peekable();
+            neighbours.iter().filter(|other| other.overshadows(peak, signal)).peekable();
         if shadows.peek().is_none() && peak.is_sharp() {
             beats.push(peak.position);
         } else if peak.height - peak.floor > FAINTEST
@@ -61,27 +62,27 @@ pub(crate) fn detect(slow: &Slow, shapes: &Shapes) -> Vec<usize> {
             doubtful.push(peak.position);
         }
     }
-    doubtful.retain(|&position| is_wide_beat(position, &beats, slow, shapes));
+    doubtful.retain(|&position| is_wide_beat(position, &beats, signal, shapes));
     beats.extend(doubtful);
     beats.sort_unstable();
     beats
 }
 
 /// A wide beat has little power in the QRS band, but slopes that the background lacks.
-fn is_wide_beat(position: usize, beats: &[usize], slow: &Slow, shapes: &Shapes) -> bool {
+fn is_wide_beat(position: usize, beats: &[usize], signal: &Downsampled, shapes: &Shapes) -> bool {
     let next = beats.partition_point(|&beat| beat < position);
     let lag = position - next.checked_sub(1).map_or(0, |last| beats[last]);
     // At the start, a T wave has no beat before it to give it away.
-    if beats.is_empty() || lag < slow.samples(if next == 0 { 0.33 } else { EARLIEST_S }) {
+    if beats.is_empty() || lag < signal.samples(if next == 0 { 0.33 } else { EARLIEST_S }) {
         return false;
     }
     let around = &beats[next.saturating_sub(4)..(next + 4).min(beats.len())];
     let usual = stats::median(around.iter().map(|&beat| shapes.energy(beat)));
     let mut background = stats::median(around.iter().map(|&beat| shapes.noise(beat)));
-    if lag < slow.samples(0.5) {
+    if lag < signal.samples(0.5) {
         // A T wave comes as late after the other beats too, where no QRS hides it.
         let spacious =
-            around.windows(2).filter(|pair| pair[1] - pair[0] > lag + slow.samples(0.13));
+            around.windows(2).filter(|pair| pair[1] - pair[0] > lag + signal.samples(0.13));
         let others = spacious.map(|pair| pair[0] + lag).filter(|&other| other != position);
         background = background
             .max(others.map(|other| shapes.energy(other)).reduce(f64::min).unwrap_or(0.0));
@@ -90,8 +91,8 @@ fn is_wide_beat(position: usize, beats: &[usize], slow: &Slow, shapes: &Shapes) 
 }
 
 /// The peaks that top their refractory period.
-fn peaks(slow: &Slow) -> Vec<Peak> {
-    let (curve, levels) = envelope(slow);
+fn peaks(signal: &Downsampled) -> Vec<Peak> {
+    let (curve, levels) = envelope(signal);
     let count = levels.peaks.len();
     let context = |block: usize| {
         let first =
@@ -102,7 +103,7 @@ fn peaks(slow: &Slow) -> Vec<Peak> {
         (floor < HIGHEST_FLOOR * beats).then_some((beats, floor.max(levels.floors[block])))
     };
     let contexts: Vec<_> = (0..count).map(context).collect();
-    let reach = slow.samples(REFRACTORY_S);
+    let reach = signal.samples(REFRACTORY_S);
     let tops = (0..curve.len()).filter(|&t| {
         let before = &curve[t.saturating_sub(reach)..t];
         let after = &curve[t + 1..(t + 1 + reach).min(curve.len())];

@@ -3,7 +3,8 @@
 use af_dsp::Filter;
 use af_linalg::{Matrix, kernels, stats};
 
-use crate::prepare::{Slow, correlate, largest};
+use crate::downsampled::{Downsampled, HIGHEST_CUTOFF};
+use crate::prepare::{correlate, largest};
 
 /// Above T waves and most f-waves, below most muscle noise.
 const BAND_HZ: (f64, f64) = (9.0, 30.0);
@@ -55,10 +56,10 @@ impl Levels {
 }
 
 /// The QRS-band amplitude, scaled so that a usual beat reaches about 1.
-pub(crate) fn envelope(slow: &Slow) -> (Vec<f64>, Levels) {
-    let usual = in_band(slow, BAND_HZ);
+pub(crate) fn envelope(signal: &Downsampled) -> (Vec<f64>, Levels) {
+    let usual = in_band(signal, BAND_HZ);
     if usual.1.crowding() > CROWDED {
-        let high = in_band(slow, HIGH_BAND_HZ);
+        let high = in_band(signal, HIGH_BAND_HZ);
         if high.1.crowding() < 0.7 * usual.1.crowding() {
             return high;
         }
@@ -66,9 +67,9 @@ pub(crate) fn envelope(slow: &Slow) -> (Vec<f64>, Levels) {
     usual
 }
 
-fn in_band(slow: &Slow, band_hz: (f64, f64)) -> (Vec<f64>, Levels) {
-    let power = band_power(slow, band_hz);
-    let levels: Vec<Levels> = power.iter_rows().map(|row| Levels::new(row, slow.rate)).collect();
+fn in_band(signal: &Downsampled, band_hz: (f64, f64)) -> (Vec<f64>, Levels) {
+    let power = band_power(signal, band_hz);
+    let levels: Vec<Levels> = power.iter_rows().map(|row| Levels::new(row, signal.fs)).collect();
     let peaks: Vec<f64> = levels.iter().map(Levels::usual_peak).collect();
     let least = 1e-4 * stats::mean(&peaks) + 1e-30;
 
@@ -111,16 +112,16 @@ fn in_band(slow: &Slow, band_hz: (f64, f64)) -> (Vec<f64>, Levels) {
         }
     }
     sum.iter_mut().for_each(|power| *power = power.max(0.0).sqrt());
-    let levels = Levels::new(&sum, slow.rate);
+    let levels = Levels::new(&sum, signal.fs);
     (sum, levels)
 }
 
-fn band_power(slow: &Slow, (low, high): (f64, f64)) -> Matrix {
-    let mut band = slow.leads.clone();
-    Filter::bandpass(2, low, high.min(0.45 * slow.rate), slow.rate)
+fn band_power(signal: &Downsampled, (low, high): (f64, f64)) -> Matrix {
+    let mut band = signal.leads.clone();
+    Filter::bandpass(2, low, high.min(HIGHEST_CUTOFF * signal.fs), signal.fs)
         .expect("the rate is at least 50 Hz")
-        .zero_phase(&mut band, slow.samples(0.2));
-    let half = slow.samples(SMOOTHING_S);
+        .zero_phase(&mut band, signal.samples(0.2));
+    let half = signal.samples(SMOOTHING_S);
     let taps = (1..2 * half).map(|k| (half - k.abs_diff(half)) as f64);
     let mut squares = vec![0.0; band.cols() + 2 * (half - 1)];
     for row in band.iter_rows_mut() {

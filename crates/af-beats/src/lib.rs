@@ -1,19 +1,23 @@
 #![doc = include_str!("../README.md")]
 
 mod average;
+mod beat;
 mod beats;
 mod boundaries;
 mod classes;
 mod detect;
+mod downsampled;
 mod envelope;
 mod frames;
-mod joint_fit;
+pub mod joint_fit;
 mod prepare;
 mod spatiotemporal;
 
-pub use af_linalg::{Matrix, View};
+pub use af_dsp::Error as DspError;
+pub use af_linalg::{Error as LinalgError, Matrix, View};
 pub use average::Abs;
-pub use beats::{Beat, Beats};
+pub use beat::Beat;
+pub use beats::Beats;
 pub use joint_fit::{Fitted, JointFit, Locked};
 pub use spatiotemporal::Stc;
 
@@ -59,6 +63,10 @@ pub enum Error {
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+fn require(holds: bool, rule: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Parameter(rule)) }
+}
 
 fn check_signal(x: View<'_>) -> Result<()> {
     if x.rows() == 0 || x.cols() == 0 {

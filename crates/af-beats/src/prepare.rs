@@ -3,6 +3,7 @@
 use af_linalg::kernels::{self, vectorized};
 use af_linalg::{Matrix, View};
 
+use crate::downsampled::Downsampled;
 use crate::{Error, Result, check_signal};
 
 /// The rate is divided by the largest whole number that keeps it above this, in Hz.
@@ -10,42 +11,33 @@ const LOWEST_RATE: f64 = 115.0;
 /// A pacing spike, even through a 60 Hz filter, is over this long after its peak. No R wave is.
 const SPIKE_S: f64 = 0.008;
 
-pub(crate) struct Slow {
-    pub(crate) leads: Matrix,
-    pub(crate) rate: f64,
-    /// Input samples for each of ours.
-    pub(crate) step: usize,
+/// The input samples for each one of the working form.
+pub(crate) fn step(fs: f64) -> usize {
+    ((fs / LOWEST_RATE) as usize).max(1)
 }
 
-impl Slow {
-    pub(crate) fn new(x: View<'_>, fs: f64) -> Result<Self> {
-        if !(50.0..=100_000.0).contains(&fs) {
-            return Err(Error::Rate(fs));
-        }
-        check_signal(x)?;
-        let step = ((fs / LOWEST_RATE) as usize).max(1);
-        let mut leads = Matrix::zeros(x.rows(), x.cols().div_ceil(step));
-        let (mut padded, mut scratch) = (Vec::new(), Vec::new());
-        for (lead, slow) in x.iter_rows().zip(leads.iter_rows_mut()) {
-            // Less its first value, a constant lead is exactly zero and leaves no rounding noise.
-            padded.clear();
-            padded.resize(step, 0.0);
-            padded.extend(lead.iter().map(|value| 0.25 * value - 0.25 * lead[0]));
-            padded.resize(lead.len() + 2 * step, padded[padded.len() - 1]);
-            remove_spikes(&mut padded, (SPIKE_S * fs).round() as usize, &mut scratch);
-            decimate(&padded, step, slow, &mut scratch);
-        }
-        let size = largest(leads.as_slice());
-        if size.is_normal() {
-            leads.scale(1.0 / size);
-        }
-        Ok(Self { leads, rate: fs / step as f64, step })
+pub(crate) fn prepare(x: View<'_>, fs: f64) -> Result<Downsampled> {
+    if !(50.0..=100_000.0).contains(&fs) {
+        return Err(Error::Rate(fs));
     }
-
-    /// The number of samples nearest to a duration.
-    pub(crate) fn samples(&self, seconds: f64) -> usize {
-        (seconds * self.rate).round() as usize
+    check_signal(x)?;
+    let step = step(fs);
+    let mut leads = Matrix::zeros(x.rows(), x.cols().div_ceil(step));
+    let (mut padded, mut scratch) = (Vec::new(), Vec::new());
+    for (lead, out) in x.iter_rows().zip(leads.iter_rows_mut()) {
+        // Less its first value, a constant lead is exactly zero and leaves no rounding noise.
+        padded.clear();
+        padded.resize(step, 0.0);
+        padded.extend(lead.iter().map(|value| 0.25 * value - 0.25 * lead[0]));
+        padded.resize(lead.len() + 2 * step, padded[padded.len() - 1]);
+        remove_spikes(&mut padded, (SPIKE_S * fs).round() as usize, &mut scratch);
+        decimate(&padded, step, out, &mut scratch);
     }
+    let size = largest(leads.as_slice());
+    if size.is_normal() {
+        leads.scale(1.0 / size);
+    }
+    Ok(Downsampled { leads, fs: fs / step as f64 })
 }
 
 /// The largest magnitude.
@@ -64,10 +56,10 @@ pub(crate) fn correlate(x: &[f64], taps: impl Iterator<Item = f64>, out: &mut [f
 }
 
 /// A triangular mean around every `step`th sample of a lead that is padded by `step` at each end.
-fn decimate(padded: &[f64], step: usize, slow: &mut [f64], taps: &mut Vec<f64>) {
+fn decimate(padded: &[f64], step: usize, out: &mut [f64], taps: &mut Vec<f64>) {
     taps.clear();
     taps.extend((0..2 * step).map(|k| (step - k.abs_diff(step)) as f64 / (step * step) as f64));
-    for (value, window) in slow.iter_mut().zip(padded.windows(2 * step).step_by(step)) {
+    for (value, window) in out.iter_mut().zip(padded.windows(2 * step).step_by(step)) {
         *value = window.iter().zip(&*taps).map(|(x, tap)| x * tap).sum();
     }
 }

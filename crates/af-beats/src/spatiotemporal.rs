@@ -1,12 +1,12 @@
 //! Spatiotemporal QRST cancellation.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use af_linalg::{Matrix, View, kernels, svd};
 
 use crate::average::{Template, add_shifted};
 use crate::frames::{energy, summit};
-use crate::{Abs, Beats, Error, Result};
+use crate::{Abs, Beats, Result, require};
 
 /// The f-wave cycles that are looked for, in seconds: 10 to 3.5 Hz.
 const CYCLE_S: (f64, f64) = (0.1, 0.29);
@@ -23,27 +23,54 @@ const CYCLE_S: (f64, f64) = (0.1, 0.29);
 pub struct Stc {
     /// How the mean beats are made.
     pub average: Abs,
-    /// The largest shift in seconds, 0 to 0.05. Default 0.004.
+    /// The largest shift in seconds, within [`Self::MAX_SHIFT_S`].
     pub max_shift_s: f64,
-    /// How often the rotation and the gains are each found, 1 to 100. Default 3.
+    /// How often the rotation and the gains are each found, within [`Self::ITERATIONS`].
     pub iterations: usize,
 }
 
 impl Default for Stc {
     fn default() -> Self {
-        Self { average: Abs::default(), max_shift_s: 0.004, iterations: 3 }
+        Self::new()
     }
 }
 
 impl Stc {
+    /// What [`max_shift_s`](Self::max_shift_s) may be.
+    pub const MAX_SHIFT_S: RangeInclusive<f64> = 0.0..=0.05;
+    /// What [`iterations`](Self::iterations) may be.
+    pub const ITERATIONS: RangeInclusive<usize> = 1..=100;
+
+    /// The default options.
+    pub const fn new() -> Self {
+        Self { average: Abs::new(), max_shift_s: 0.004, iterations: 3 }
+    }
+
+    /// Sets [`average`](Self::average).
+    #[must_use]
+    pub const fn with_average(self, average: Abs) -> Self {
+        Self { average, ..self }
+    }
+
+    /// Sets [`max_shift_s`](Self::max_shift_s).
+    #[must_use]
+    pub const fn with_max_shift_s(self, max_shift_s: f64) -> Self {
+        Self { max_shift_s, ..self }
+    }
+
+    /// Sets [`iterations`](Self::iterations).
+    #[must_use]
+    pub const fn with_iterations(self, iterations: usize) -> Self {
+        Self { iterations, ..self }
+    }
+
     /// The atrial activity in each lead of `x`, whose baseline wander should be removed already.
     pub fn cancel(&self, x: View<'_>, beats: &Beats) -> Result<Matrix> {
-        if !(0.0..=0.05).contains(&self.max_shift_s) {
-            return Err(Error::Parameter("max_shift_s must be from 0 to 0.05 seconds"));
-        }
-        if !(1..=100).contains(&self.iterations) {
-            return Err(Error::Parameter("iterations must be from 1 to 100"));
-        }
+        require(
+            Self::MAX_SHIFT_S.contains(&self.max_shift_s),
+            "max_shift_s must be from 0 to 0.05 seconds",
+        )?;
+        require(Self::ITERATIONS.contains(&self.iterations), "iterations must be from 1 to 100")?;
         let (mut rest, templates) = self.average.fit(x, beats)?;
         let misfit = qrs_misfit(&rest, beats);
         for template in templates.iter().filter(|template| template.places.len() > 1) {

@@ -1,10 +1,18 @@
-//! The beats of one shape: their template and deviations, and how these draw a signal.
+//! The beats of one shape: the map `D` that draws them as a signal, and its adjoint.
+//!
+//! The coefficients of a beat are splines by leads, in row order.
 
 use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 
-use super::spline::{Basis, Extent, Weights};
+use super::algebra::{add_to_diagonal, sum_of_rows};
+use super::interleaved::Interleaved;
+use super::spline::{Basis, SUPPORT, Weights};
 
-/// The samples that one beat reaches.
+// Numerical.
+/// Added to a spline's energy in the mean beat, for those that an edge hides in every beat.
+const MEAN_RIDGE: f64 = 1e-2;
+
+/// The samples that one beat reaches, and the splines at each.
 #[derive(Debug)]
 struct Footprint {
     start: usize,
@@ -12,9 +20,9 @@ struct Footprint {
 }
 
 impl Footprint {
-    fn new(basis: &Basis, time: f64, length: usize, fs: f64) -> Self {
+    fn new(basis: &Basis, time: f64, samples: usize, fs: f64) -> Self {
         let (before, after) = basis.span();
-        let end = (((time + after) * fs).ceil() as usize).min(length);
+        let end = (((time + after) * fs).ceil() as usize).min(samples);
         let start = (((time + before) * fs).ceil() as usize).min(end);
         Self { start, weights: (start..end).map(|t| basis.at(t as f64 / fs - time)).collect() }
     }
@@ -23,60 +31,67 @@ impl Footprint {
 #[derive(Debug)]
 pub(super) struct Class {
     pub(super) basis: Basis,
+    /// See [`Basis::derivative`].
     pub(super) derivative: Matrix,
     footprints: Vec<Footprint>,
-    /// For each pair of splines and each lag, their product in a typical beat.
+    /// See [`overlaps`].
     pub(super) overlaps: Matrix,
-    /// Splines by leads.
+    /// `a`: splines by leads.
     pub(super) template: Matrix,
-    /// One row per beat, of splines by leads.
+    /// `d`: one row of coefficients per beat.
     pub(super) deviations: Matrix,
 }
 
-impl Class {
-    pub(super) fn new(
-        extent: Extent,
-        times: &[f64],
-        y: &Matrix,
-        fs: f64,
-        order: usize,
-    ) -> Result<Self> {
-        let basis = Basis::new(extent);
-        let size = basis.size();
-        let footprints: Vec<Footprint> =
-            times.iter().map(|&time| Footprint::new(&basis, time, y.rows(), fs)).collect();
-        let mut overlaps = Matrix::zeros(size * size, 2 * order + 1);
-        let share = 1.0 / times.len() as f64;
-        for Footprint { weights, .. } in &footprints {
-            for (t, here) in weights.iter().enumerate() {
-                for (lag, there) in weights[t..].iter().take(order + 1).enumerate() {
-                    for (i, a) in here.iter() {
-                        there.iter().for_each(|(j, b)| {
-                            overlaps[(i * size + j, order + lag)] += share * a * b
-                        });
+/// `Σₜ Bᵢ(t) Bⱼ(t + lag)` in the mean beat: one row for each pair of the `size` splines, and one
+/// column for each lag from `-order` to `order`.
+fn overlaps(footprints: &[Footprint], size: usize, order: usize) -> Matrix {
+    let mut overlaps = Matrix::zeros(size * size, 2 * order + 1);
+    for Footprint { weights, .. } in footprints {
+        let share = 1.0 / footprints.len() as f64;
+        for (t, here) in weights.iter().enumerate() {
+            for (lag, there) in weights[t..].iter().take(order + 1).enumerate() {
+                for (i, a) in here.iter() {
+                    for (j, b) in there.iter() {
+                        overlaps[(i * size + j, order + lag)] += share * a * b;
                     }
                 }
             }
         }
-        for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
-            (1..=order).for_each(|lag| {
-                overlaps[(j * size + i, order - lag)] = overlaps[(i * size + j, order + lag)]
-            });
+    }
+    for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+        for lag in 1..=order {
+            overlaps[(j * size + i, order - lag)] = overlaps[(i * size + j, order + lag)];
         }
+    }
+    overlaps
+}
+
+impl Class {
+    /// Beats at these times in `y`, all zero, for a background that looks back `order` samples.
+    pub(super) fn new(
+        basis: Basis,
+        times: &[f64],
+        y: &Interleaved,
+        fs: f64,
+        order: usize,
+    ) -> Result<Self> {
+        let size = basis.size();
+        let footprints: Vec<Footprint> =
+            times.iter().map(|&time| Footprint::new(&basis, time, y.samples(), fs)).collect();
         Ok(Self {
             derivative: basis.derivative()?,
-            template: Matrix::zeros(size, y.cols()),
-            deviations: Matrix::zeros(times.len(), size * y.cols()),
+            overlaps: overlaps(&footprints, size, order),
+            template: Matrix::zeros(size, y.leads()),
+            deviations: Matrix::zeros(times.len(), size * y.leads()),
             basis,
             footprints,
-            overlaps,
         })
     }
 
     /// Adds beats that lie mostly outside the record. Their deviations, and all others, start at zero.
-    pub(super) fn add_beats(&mut self, times: &[f64], length: usize, fs: f64) {
+    pub(super) fn add_beats(&mut self, times: &[f64], samples: usize, fs: f64) {
         self.footprints
-            .extend(times.iter().map(|&time| Footprint::new(&self.basis, time, length, fs)));
+            .extend(times.iter().map(|&time| Footprint::new(&self.basis, time, samples, fs)));
         self.deviations = Matrix::zeros(self.beats(), self.deviations.cols());
     }
 
@@ -84,40 +99,33 @@ impl Class {
         self.footprints.len()
     }
 
-    /// Adds `factor` times one beat, given its coefficients, to a signal.
-    fn draw(&self, beat: usize, coefficients: &[f64], factor: f64, signal: &mut Matrix) {
-        let (Footprint { start, weights }, leads) = (&self.footprints[beat], signal.cols());
-        let frames = signal.as_mut_slice()[start * leads..].chunks_exact_mut(leads);
-        kernels::vectorized(
-            #[inline(always)]
-            || {
-                for (frame, weights) in frames.zip(weights) {
-                    let rows: [&[f64]; 4] = std::array::from_fn(|k| {
-                        &coefficients[(weights.first + k) * leads..][..leads]
-                    });
-                    let w = weights.values.map(|weight| weight * factor);
-                    for lead in 0..leads {
-                        frame[lead] += w[0] * rows[0][lead]
-                            + w[1] * rows[1][lead]
-                            + w[2] * rows[2][lead]
-                            + w[3] * rows[3][lead];
-                    }
-                }
-            },
-        );
+    pub(super) fn leads(&self) -> usize {
+        self.template.cols()
     }
 
-    /// The transpose of drawing: one row per beat, of the signal's products with its splines.
-    pub(super) fn read(&self, signal: &Matrix) -> Matrix {
-        let leads = signal.cols();
+    /// `D`: adds `factor` times all beats, each the template plus its deviation, to a signal.
+    pub(super) fn draw(
+        &self,
+        template: &[f64],
+        deviations: &Matrix,
+        factor: f64,
+        signal: &mut Interleaved,
+    ) {
+        for (footprint, deviation) in self.footprints.iter().zip(deviations.iter_rows()) {
+            let beat: Vec<f64> = template.iter().zip(deviation).map(|(a, d)| a + d).collect();
+            draw_beat(footprint, &beat, factor, signal);
+        }
+    }
+
+    /// `Dᵀ`: one row per beat, of the signal's products with its splines.
+    pub(super) fn correlate(&self, signal: &Interleaved) -> Matrix {
+        let leads = signal.leads();
         let mut out = Matrix::zeros(self.beats(), self.basis.size() * leads);
         for (products, Footprint { start, weights }) in out.iter_rows_mut().zip(&self.footprints) {
-            for (frame, weights) in
-                signal.as_slice()[start * leads..].chunks_exact(leads).zip(weights)
-            {
-                for (row, weight) in
-                    products[weights.first * leads..].chunks_exact_mut(leads).zip(weights.values)
-                {
+            let frames = signal.values()[start * leads..].chunks_exact(leads);
+            for (frame, weights) in frames.zip(weights) {
+                let rows = products[weights.first * leads..].chunks_exact_mut(leads);
+                for (row, weight) in rows.zip(weights.values) {
                     row.iter_mut().zip(frame).for_each(|(sum, value)| *sum += weight * value);
                 }
             }
@@ -125,34 +133,67 @@ impl Class {
         out
     }
 
-    /// Adds `factor` times all beats to a signal.
-    pub(super) fn draw_all(
-        &self,
-        template: &[f64],
-        deviations: &Matrix,
-        factor: f64,
-        signal: &mut Matrix,
-    ) {
-        for (beat, deviation) in deviations.iter_rows().enumerate() {
-            let coefficients: Vec<f64> =
-                template.iter().zip(deviation).map(|(a, b)| a + b).collect();
-            self.draw(beat, &coefficients, factor, signal);
+    /// Moves `share` of the residual's mean beat from the residual into the template.
+    pub(super) fn absorb_mean(&mut self, residual: &mut Interleaved, share: f64) -> Result<()> {
+        let (size, no_lag) = (self.basis.size(), self.overlaps.cols() / 2);
+        let mut products = Matrix::from_vec(size, size, self.overlaps.column(no_lag))?;
+        add_to_diagonal(&mut products, MEAN_RIDGE);
+        let sum = sum_of_rows(self.correlate(residual).view())?;
+        let mut change =
+            Cholesky::new(products.view())?.solve(View::new(&sum, size, self.leads())?)?;
+        change.scale(share / self.beats().max(1) as f64);
+        for footprint in &self.footprints {
+            draw_beat(footprint, change.as_slice(), -1.0, residual);
         }
-    }
-
-    /// Moves the template by `step` times the mean beat of the residual, and updates the residual.
-    pub(super) fn average(&mut self, residual: &mut Matrix, step: f64) -> Result<()> {
-        let (size, order) = (self.basis.size(), self.overlaps.cols() / 2);
-        let ridge = |i, j| if i == j { 1e-2 } else { 0.0 };
-        let products =
-            Matrix::from_fn(size, size, |i, j| self.overlaps[(i * size + j, order)] + ridge(i, j));
-        let mean = af_linalg::project(
-            &vec![step / self.beats() as f64; self.beats()],
-            self.read(residual).view(),
-        )?;
-        let change =
-            Cholesky::new(products.view())?.solve(View::new(&mean, size, residual.cols())?)?;
-        (0..self.beats()).for_each(|beat| self.draw(beat, change.as_slice(), -1.0, residual));
         self.template.add_scaled(1.0, change.view())
+    }
+}
+
+fn draw_beat(footprint: &Footprint, coefficients: &[f64], factor: f64, signal: &mut Interleaved) {
+    let leads = signal.leads();
+    let frames = signal.values_mut()[footprint.start * leads..].chunks_exact_mut(leads);
+    kernels::vectorized(
+        #[inline(always)]
+        || {
+            for (frame, weights) in frames.zip(&footprint.weights) {
+                let rows: [&[f64]; SUPPORT] =
+                    std::array::from_fn(|k| &coefficients[(weights.first + k) * leads..][..leads]);
+                let w = weights.values.map(|weight| weight * factor);
+                for lead in 0..leads {
+                    frame[lead] += w[0] * rows[0][lead]
+                        + w[1] * rows[1][lead]
+                        + w[2] * rows[2][lead]
+                        + w[3] * rows[3][lead];
+                }
+            }
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use af_linalg::Random;
+
+    use super::super::extent::Extent;
+    use super::*;
+
+    #[test]
+    fn correlating_is_the_adjoint_of_drawing() {
+        let mut random = Random::new(1);
+        let mut noise = |rows, cols| Matrix::from_fn(rows, cols, |_, _| random.normal());
+        let signal = Interleaved::from_leads(&noise(3, 200));
+        // Beats outside the signal, cut by either edge, overlapping, and in one place.
+        let times = [-2.0, -0.1, 0.503, 0.71, 0.71, 1.98, 5.0];
+        let class = Class::new(Basis::new(Extent::USUAL), &times, &signal, 100.0, 2).unwrap();
+        let size = class.template.as_slice().len();
+        let (template, deviations) = (noise(1, size), noise(times.len(), size));
+
+        let mut drawn = Interleaved::zeros(200, 3);
+        class.draw(template.row(0), &deviations, 1.0, &mut drawn);
+        let forward = kernels::dot(drawn.values(), signal.values());
+        let products = class.correlate(&signal);
+        let backward = kernels::dot(products.as_slice(), deviations.as_slice())
+            + kernels::dot(&sum_of_rows(products.view()).unwrap(), template.row(0));
+        assert!(forward.abs() > 0.1 && (forward - backward).abs() < 1e-10, "{forward} {backward}");
     }
 }

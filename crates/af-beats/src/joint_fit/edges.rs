@@ -1,77 +1,105 @@
 //! Beats whose QRS complex lies beyond an end of the record, but whose other waves reach into it.
+//!
+//! A matched filter looks for the commonest template in what the fit has left. It compares steps
+//! from one sample to the next, which wander hardly has, whitened over the leads.
+
+use std::ops::Range;
 
 use af_linalg::{Cholesky, Matrix, Result};
 
+use super::algebra::add_ridge;
 use super::class::Class;
+use super::interleaved::Interleaved;
 
+// Tuned.
+/// The share of the steps' mean power that is added to each lead before whitening.
 const RIDGE: f64 = 0.05;
-/// The squared error that a beat must save, in variances of the residual.
+/// The squared error that a beat must save, in variances of the residual's steps.
 const LEAST_SAVING: f64 = 8.0;
 
+// Physiology.
 /// No beat follows another sooner.
 const REFRACTORY_S: f64 = 0.24;
+/// A beat further inside the record shows its whole QRS complex, and would have been detected.
+const HALF_QRS_S: f64 = 0.06;
+
+// Numerical.
 const SEARCH_STEP_S: f64 = 0.002;
 
-/// The changes from one row to the next, which wander hardly has.
-fn changes(x: &Matrix) -> Matrix {
-    Matrix::from_fn(x.rows() - 1, x.cols(), |t, lead| x[(t + 1, lead)] - x[(t, lead)])
-}
-
-/// The times of such beats: where the commonest template explains much of what the fit has left.
-///
-/// `residual` has one row per sample, and `known` holds the times of the first and the last beat.
+/// The times of such beats, at most one at each end. `known` runs from the first beat to the last.
 pub(super) fn hidden_beats(
     class: &Class,
-    residual: &Matrix,
-    known: (f64, f64),
+    residual: &Interleaved,
+    known: Range<f64>,
     fs: f64,
 ) -> Result<Vec<f64>> {
-    let (steps, leads) = (changes(residual), residual.cols());
-    let mut covariance = steps.view().transposed_mul(steps.view())?;
-    let ridge = RIDGE * covariance.trace() / leads as f64 + f64::MIN_POSITIVE.sqrt();
-    (0..leads).for_each(|lead| covariance[(lead, lead)] += ridge);
-    covariance.scale(1.0 / steps.rows() as f64);
-    let whitener = Cholesky::new(covariance.view())?.inverse_factor();
-    let steps = steps.view().mul_transposed(whitener.view())?;
-
-    // The template's changes over one sample, on a grid much finer than the samples.
+    let filter = MatchedFilter::new(class, residual, fs)?;
     let (start, end) = class.basis.span();
-    let phases = (1.0 / (fs * SEARCH_STEP_S)).round().max(1.0) as usize;
-    let (rate, template) =
-        (fs * phases as f64, class.template.view().mul_transposed(whitener.view())?);
-    let mut wave = Matrix::zeros(((end - start) * rate) as usize, leads);
-    for (k, frame) in wave.iter_rows_mut().enumerate() {
-        let time = start + k as f64 / rate;
-        for (sign, time) in [(-1.0, time), (1.0, time + 1.0 / fs)] {
-            for (spline, weight) in class.basis.at(time).iter() {
-                frame
-                    .iter_mut()
-                    .zip(template.row(spline))
-                    .for_each(|(sum, value)| *sum += sign * weight * value);
+    let duration = filter.residual.samples() as f64 / fs;
+    let before = -end..(known.start - REFRACTORY_S).min(HALF_QRS_S);
+    let after = (known.end + REFRACTORY_S).max(duration - HALF_QRS_S)..duration - start;
+    Ok([before, after].into_iter().filter_map(|times| filter.best(times)).collect())
+}
+
+struct MatchedFilter {
+    /// The whitened steps of the residual,
+    residual: Interleaved,
+    /// and those of the template, on a finer grid
+    template: Interleaved,
+    /// that has this many points to a sample, and this many to a second,
+    phases: usize,
+    rate: f64,
+    /// and starts this many seconds from the beat.
+    start: f64,
+}
+
+impl MatchedFilter {
+    fn new(class: &Class, residual: &Interleaved, fs: f64) -> Result<Self> {
+        let frames = residual.frames();
+        let mut steps = frames.row_range(1..frames.rows()).to_matrix();
+        steps.add_scaled(-1.0, frames.row_range(0..steps.rows()))?;
+        let mut covariance = steps.view().transposed_mul(steps.view())?;
+        add_ridge(&mut covariance, RIDGE);
+        covariance.scale(1.0 / steps.rows() as f64);
+        let whitener = Cholesky::new(covariance.view())?.inverse_factor();
+        let whiten = |x: &Matrix| x.view().mul_transposed(whitener.view());
+
+        let (start, end) = class.basis.span();
+        let phases = (1.0 / (fs * SEARCH_STEP_S)).round().max(1.0) as usize;
+        let (rate, coefficients) = (fs * phases as f64, whiten(&class.template)?);
+        let mut template = Interleaved::zeros(((end - start) * rate) as usize, residual.leads());
+        for k in 0..template.samples() {
+            let (frame, time) = (template.frame_mut(k), start + k as f64 / rate);
+            for (sign, time) in [(-1.0, time), (1.0, time + 1.0 / fs)] {
+                for (spline, weight) in class.basis.at(time).iter() {
+                    let values = frame.iter_mut().zip(coefficients.row(spline));
+                    values.for_each(|(sum, value)| *sum += sign * weight * value);
+                }
             }
         }
+        let residual = Interleaved::from_frames(whiten(&steps)?);
+        Ok(Self { residual, template, phases, rate, start })
     }
-    // The squared error saved by a beat at this time.
-    let saving = |time: f64| -> f64 {
-        let offset = ((time + start) * rate).round() as isize;
-        let first = (offset.max(0) as usize).div_ceil(phases);
-        let rows = (first..steps.rows()).map(|t| (t, ((t * phases) as isize - offset) as usize));
-        let gain = |(t, k): (usize, usize)| {
-            steps.row(t).iter().zip(wave.row(k)).map(|(r, w)| w * (2.0 * r - w)).sum::<f64>()
-        };
-        rows.take_while(|&(_, k)| k < wave.rows()).map(gain).sum()
-    };
-    let duration = steps.rows() as f64 / fs;
-    let searches = [
-        (-end, (known.0 - REFRACTORY_S).min(0.06)),
-        ((known.1 + REFRACTORY_S).max(duration - 0.06), duration - start),
-    ];
-    let best = |(from, to): (f64, f64)| {
-        let grid = (((from + start) * rate).ceil() as isize..((to + start) * rate) as isize)
-            .map(|k| k as f64 / rate - start);
-        let (time, saved) =
-            grid.map(|time| (time, saving(time))).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (saved > LEAST_SAVING).then_some(time)
-    };
-    Ok(searches.into_iter().filter_map(best).collect())
+
+    /// The time at which a beat saves most, if it saves enough.
+    fn best(&self, times: Range<f64>) -> Option<f64> {
+        let offset = |time: f64| (time + self.start) * self.rate;
+        let offsets = offset(times.start).ceil() as isize..offset(times.end) as isize;
+        let (offset, saved) = offsets
+            .map(|offset| (offset, self.saving(offset)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (saved > LEAST_SAVING).then_some(offset as f64 / self.rate - self.start)
+    }
+
+    /// `|r|² − |r − w|²`, for the template `w` started at this point of its grid.
+    fn saving(&self, offset: isize) -> f64 {
+        let (residual, template) = (self.residual.frames(), self.template.frames());
+        let first = (offset.max(0) as usize).div_ceil(self.phases);
+        (first..residual.rows())
+            .map(|t| (t, ((t * self.phases) as isize - offset) as usize))
+            .take_while(|&(_, k)| k < template.rows())
+            .flat_map(|(t, k)| residual.row(t).iter().zip(template.row(k)))
+            .map(|(r, w)| w * (2.0 * r - w))
+            .sum()
+    }
 }

@@ -1,51 +1,102 @@
-//! One Bayesian fit of the ventricles under a model of the atria, then a filter against noise.
+//! The default method of afx: one Bayesian fit of the ventricles under a model of the atria.
+//!
+//! An average beat takes part of the f-waves with it, and leaves whatever differs between beats.
+//! [`JointFit`] models both sides. With one value per lead in `y(t)`,
 //!
 //! ```text
-//! signal = templates + each beat's deviation + background,   background = f-waves + noise
+//! y(t) = Σₖ Σⱼ Bⱼ(t − tₖ) (aⱼ + dₖⱼ) + b(t)         ventricles + background
+//! b(t) = Σᵢ Aᵢ b(t − i) + e(t)                      background = f-waves + noise
 //! ```
+//!
+//! where beat `k` lies at `tₖ`, the `Bⱼ` are cubic splines, `a` is the template of the beat's
+//! class, `dₖ` is the beat's deviation from it, and `e` is white. Write `θ` for all templates and
+//! deviations, `D` for the map that draws them as a signal, `W` for the inverse covariance of the
+//! background and `P` for the inverse prior covariance of `θ`. The most probable `θ` solves
+//!
+//! ```text
+//! (Dᵀ W D + P) θ = Dᵀ W y
+//! ```
+//!
+//! Whatever looks atrial in space or in spectrum has little weight in `W`, so the fit gains little
+//! by explaining it as ventricular, and it stays in the background.
+//!
+//! | Step | Source files |
+//! |---|---|
+//! | 1. Bring the signal to 100 Hz, at most 12 components and unit size | `reduction` |
+//! | 2. Find P waves or flutter that are locked to the beats, and set flutter aside | `locked`, `flutter`, `cycle` |
+//! | 3. Build `D`, and start the templates as mean beats | `spline`, `class`, `edges` |
+//! | 4. Learn `W` from the residual `y − D θ`, and `P` from `θ` | `background`, `smoothness`, `deviations` |
+//! | 5. Solve for `θ` by conjugate gradients, and go back to 4 for each round | `equations`, `solver`, `fit` |
+//! | 6. Estimate the background's noise, and filter it out | `bursts`, `noise`, `denoise` |
+//!
+//! ```
+//! use af_beats::Beats;
+//! use af_beats::joint_fit::{JointFit, Locked};
+//!
+//! let mut simulation = af_sim::Simulation::default();
+//! simulation.wander_mv = 0.0;
+//! let ecg = simulation.run()?;
+//! // I, II and V1 to V6: the other four leads are sums of these.
+//! let x = ecg.recording.samples().select_rows(&[0, 1, 6, 7, 8, 9, 10, 11]);
+//! let beats = Beats::find(x.view(), ecg.recording.fs())?;
+//! let fitted = JointFit::new().with_rounds(4).extract(x.view(), &beats)?;
+//! assert!(fitted.converged && fitted.locked == Locked::Nothing);
+//! assert_eq!((fitted.atrial.rows(), fitted.atrial.cols()), (8, 5000));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Where the constants come from
+//!
+//! None is taken from a paper. In the source, each group of them is headed by one of three words:
+//!
+//! - *Tuned*: chosen on the development mixtures (seeds 1, 2, 4 and 5 of
+//!   `tests/accuracy/mixtures.py`), with the real records of `docs/accuracy.md` in view. No
+//!   command refits them.
+//! - *Physiology*: a round bound on what hearts do, set by judgement.
+//! - *Numerical*: a step, a bound on work or a guard against a singular matrix, set by judgement.
+//!
+//! A name ends in its unit, `_S` or `_HZ`; the others are counts or ratios.
 
+// A signal in a `Matrix` has one row per lead, as everywhere in afx. One that is stored sample by
+// sample is an `Interleaved`.
+mod algebra;
 mod background;
 mod bursts;
 mod class;
+mod cycle;
 mod denoise;
+mod deviations;
 mod edges;
 mod equations;
+mod extent;
 mod fit;
+mod flutter;
+mod interleaved;
 mod locked;
-mod prior;
+mod noise;
+mod reduction;
+mod smoothness;
+mod solver;
+mod spectra;
 mod spline;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use af_dsp::{Filter, Resampler};
-use af_linalg::{Matrix, View, gram, stats, symmetric_eigen};
+use af_linalg::{Matrix, View, stats};
 
-use crate::{Beats, Error, Result};
+use crate::{Beats, Result, require};
 use fit::Problem;
 pub use locked::Locked;
-use locked::Rhythm;
-use spline::Extent;
+use reduction::Reduction;
 
-/// In the result, power above this many times the usual counts as a burst.
-const BURST_RATIO: f64 = 1.6;
-
-/// F-waves have next to nothing above this, so the fit can run at a low rate.
-const BANDWIDTH_HZ: f64 = 32.0;
-const RATE_HZ: f64 = 100.0;
-const SHORTEST_S: f64 = 1.0;
-/// The cost grows with the cube of the leads, so more are reduced to this many components.
-const MOST_LEADS: usize = 12;
-
-/// The default method of afx.
+/// The options of the method that [this module](self) describes.
 ///
-/// The background is a vector autoregression, learnt from what the fit leaves. The ventricular
-/// terms are fitted after whitening with it, so whatever looks atrial in space or in spectrum is
-/// dear to explain as ventricular, and stays. The two are refined in turn. Both the model and the
-/// beat shapes are taken to hold throughout, so cut a recording of minutes into windows.
+/// Both the background's model and the beat shapes are taken to hold throughout, so cut a
+/// recording of minutes into windows.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct JointFit {
-    /// How often the background and the ventricles are fitted in turn.
+    /// How often the background and the ventricles are fitted in turn, within [`Self::ROUNDS`].
     pub rounds: usize,
     /// Whether to filter the noise out of the background.
     pub denoise: bool,
@@ -54,12 +105,6 @@ pub struct JointFit {
     pub electrodes: Option<Matrix>,
     /// Per lead, the samples that hold a guess and no measurement. Empty if there are none.
     pub gaps: Vec<Vec<Range<usize>>>,
-}
-
-impl Default for JointFit {
-    fn default() -> Self {
-        Self { rounds: 3, denoise: true, electrodes: None, gaps: Vec::new() }
-    }
 }
 
 /// What [`JointFit`] finds. The signals have the input's leads, rate and length.
@@ -78,149 +123,104 @@ pub struct Fitted {
     pub converged: bool,
 }
 
-/// The low rate at which the fit runs.
-struct Slow {
-    /// One row per lead.
-    x: Matrix,
-    fs: f64,
-    resampler: Resampler,
-}
-
-impl Slow {
-    fn new(x: View<'_>, fs: f64) -> Result<Self> {
-        if (x.cols() as f64) < SHORTEST_S * fs || x.rows() == 0 {
-            return Err(Error::Parameter("the signal must be at least a second long"));
-        }
-        let resampler = Resampler::near(fs, RATE_HZ)?;
-        let mut smooth = x.to_matrix();
-        Filter::lowpass(4, BANDWIDTH_HZ.min(0.45 * fs), fs)?
-            .zero_phase(&mut smooth, (0.1 * fs) as usize);
-        Ok(Self { x: resampler.apply(smooth.view()), fs: fs * resampler.ratio(), resampler })
+impl Default for JointFit {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
 impl JointFit {
+    /// What [`rounds`](Self::rounds) may be.
+    pub const ROUNDS: RangeInclusive<usize> = 1..=100;
+
+    /// The default options.
+    pub const fn new() -> Self {
+        Self { rounds: 3, denoise: true, electrodes: None, gaps: Vec::new() }
+    }
+
+    /// Sets [`rounds`](Self::rounds).
+    #[must_use]
+    pub fn with_rounds(self, rounds: usize) -> Self {
+        Self { rounds, ..self }
+    }
+
+    /// Sets [`denoise`](Self::denoise).
+    #[must_use]
+    pub fn with_denoise(self, denoise: bool) -> Self {
+        Self { denoise, ..self }
+    }
+
+    /// Sets [`electrodes`](Self::electrodes).
+    #[must_use]
+    pub fn with_electrodes(self, electrodes: impl Into<Option<Matrix>>) -> Self {
+        Self { electrodes: electrodes.into(), ..self }
+    }
+
+    /// Sets [`gaps`](Self::gaps).
+    #[must_use]
+    pub fn with_gaps(self, gaps: Vec<Vec<Range<usize>>>) -> Self {
+        Self { gaps, ..self }
+    }
+
     /// The f-waves of `x`, which has one row per independent lead and no baseline drift.
     pub fn extract(&self, x: View<'_>, beats: &Beats) -> Result<Fitted> {
-        let electrodes = self.checked_electrodes(x, beats)?;
-        let Slow { x: mut y, fs, resampler } = Slow::new(x, beats.fs())?;
-        let axes = (y.rows() > MOST_LEADS).then(|| main_axes(&y, beats, fs)).transpose()?;
-        let (electrodes, gaps) = match &axes {
-            Some(axes) => {
-                y = axes.view().mul(y.view())?;
-                (electrodes_along(&electrodes, axes)?, Vec::new())
-            }
-            None => (electrodes, self.slow_gaps(resampler.ratio(), y.cols())),
-        };
-        let scale = stats::rms(y.as_slice());
-        if !scale.is_normal() {
-            return Err(af_linalg::Error::Constant.into());
-        }
-        y.scale(1.0 / scale);
-
-        let (locked, flutter) = Rhythm::new(y.view(), fs, beats).locked()?;
+        self.check(x, beats)?;
+        let (reduction, signal) = Reduction::new(x, beats)?;
+        let electrodes = reduction.electrodes(self.electrodes_of(x.rows()))?;
+        let (locked, flutter) = locked::find(&signal, beats)?;
         let problem = Problem {
-            fs,
+            signal: &signal,
             beats,
             electrodes: electrodes.view(),
-            gaps: &gaps,
+            gaps: &reduction.gaps(&self.gaps, signal.leads.cols()),
+            has_p_waves: locked == Locked::PWaves,
             flutter: flutter.as_ref(),
         };
-        let solution = problem.solve(&y, locked == Locked::PWaves, self.rounds)?;
-
-        let restore = |mut slow: Matrix| -> Result<Matrix> {
-            slow.scale(scale);
-            if let Some(axes) = &axes {
-                slow = axes.view().transposed_mul(slow.view())?;
-            }
-            Ok(resampler.inverse().apply_to_length(slow.view(), x.cols()))
-        };
+        let solution = problem.solve(self.rounds)?;
         let atrial = if self.denoise {
-            let calm = bursts::suppress(&solution.background, electrodes.view(), fs, BURST_RATIO)?;
-            denoise::denoise(&calm, electrodes.view(), fs)?
+            denoise::denoise(&solution.background, electrodes.view(), signal.fs)?
         } else {
             solution.background.clone()
         };
         Ok(Fitted {
-            atrial: restore(atrial)?,
-            background: restore(solution.background)?,
+            atrial: reduction.restore(atrial)?,
+            background: reduction.restore(solution.background)?,
             locked,
             iterations: solution.steps,
             converged: solution.converged,
         })
     }
 
-    fn checked_electrodes(&self, x: View<'_>, beats: &Beats) -> Result<Matrix> {
-        let leads = x.rows();
-        let require = |holds: bool, rule| if holds { Ok(()) } else { Err(Error::Parameter(rule)) };
+    fn check(&self, x: View<'_>, beats: &Beats) -> Result<()> {
         require(!beats.is_empty(), "joint-fit needs at least one beat")?;
         require(
             beats.iter().all(|beat| beat.sample < x.cols()),
             "the beats must be those of this signal",
         )?;
-        require((1..=100).contains(&self.rounds), "the rounds must be from 1 to 100")?;
+        require(Self::ROUNDS.contains(&self.rounds), "the rounds must be from 1 to 100")?;
         require(
-            self.gaps.is_empty() || self.gaps.len() == leads,
+            self.gaps.is_empty() || self.gaps.len() == x.rows(),
             "the gaps must be given for each lead",
         )?;
         if !x.is_finite() {
             return Err(af_linalg::Error::NotFinite.into());
         }
-        let Some(electrodes) = &self.electrodes else {
+        let is_valid = |electrodes: &Matrix| {
+            electrodes.cols() == x.rows()
+                && electrodes.rows() > 0
+                && electrodes.iter_rows().all(|weights| stats::rms(weights).is_normal())
+        };
+        require(
+            self.electrodes.as_ref().is_none_or(is_valid),
+            "each electrode must have a weight for each lead, and not all zero",
+        )
+    }
+
+    /// The electrodes given, or one for each lead and, from three leads on, a common reference.
+    fn electrodes_of(&self, leads: usize) -> Matrix {
+        self.electrodes.clone().unwrap_or_else(|| {
             let count = leads + usize::from(leads > 2);
-            return Ok(Matrix::from_fn(count, leads, |e, lead| f64::from(e == lead || e == leads)));
-        };
-        let used = |row: &[f64]| stats::rms(row).is_normal();
-        let valid =
-            electrodes.cols() == leads && electrodes.rows() > 0 && electrodes.iter_rows().all(used);
-        require(valid, "each electrode must have a weight for each lead, and not all zero")?;
-        Ok(electrodes.clone())
+            Matrix::from_fn(count, leads, |e, lead| f64::from(e == lead || e == leads))
+        })
     }
-
-    /// The gaps at the low rate, with the samples that the low-pass has smeared them over.
-    fn slow_gaps(&self, ratio: f64, length: usize) -> Vec<Vec<Range<usize>>> {
-        let slow = |gap: &Range<usize>| {
-            let end = ((gap.end as f64 * ratio) as usize).saturating_add(2).min(length);
-            ((gap.start as f64 * ratio) as usize).saturating_sub(1).min(end)..end
-        };
-        self.gaps.iter().map(|gaps| gaps.iter().map(slow).collect()).collect()
-    }
-}
-
-/// The orthonormal axes that hold most of the signal, the T-Q intervals counting more than the rest.
-fn main_axes(y: &Matrix, beats: &Beats, fs: f64) -> Result<Matrix> {
-    let mut band = y.clone();
-    Filter::highpass(2, 2.0, fs)?.zero_phase_mirrored(&mut band, fs as usize);
-    let slow = |sample: usize| (sample as f64 * fs / beats.fs()) as usize;
-    let quiet: Vec<Range<usize>> =
-        beats.tq_intervals().iter().map(|r| slow(r.start)..slow(r.end)).collect();
-    let (mut spread, between) = (gram(band.view()), gram(band.view().join_columns(&quiet).view()));
-    spread.add_scaled(
-        4.0 * spread.trace() / between.trace().max(1e-6 * spread.trace()),
-        between.view(),
-    )?;
-    Ok(symmetric_eigen(spread.view())?.vectors.view().row_range(0..MOST_LEADS).to_matrix())
-}
-
-/// The electrodes' weights along the axes, without those that no axis sees, as that of a flat lead.
-fn electrodes_along(electrodes: &Matrix, axes: &Matrix) -> Result<Matrix> {
-    let along = electrodes.view().mul_transposed(axes.view())?;
-    let is_seen =
-        |&e: &usize| stats::rms(along.row(e)) > f64::EPSILON * stats::rms(electrodes.row(e));
-    Ok(along.view().select_rows(&(0..along.rows()).filter(is_seen).collect::<Vec<_>>()))
-}
-
-/// The times of the beats of one class, and where their waves lie.
-fn class_of(beats: &Beats, class: usize) -> (Vec<f64>, Extent) {
-    let members = || beats.iter().filter(move |beat| beat.class == class);
-    let typical = |mark: fn(&crate::Beat) -> f64| {
-        stats::median(members().map(|beat| mark(beat) - beat.time_s))
-    };
-    let qrs_onset = typical(|beat| beat.qrs_onset_s).clamp(-0.16, -0.03);
-    let qrs_end = typical(|beat| beat.qrs_end_s).clamp(0.04, 0.18);
-    let t_end = typical(|beat| beat.t_end_s).clamp(qrs_end + 0.25, 0.65);
-    (
-        members().map(|beat| beat.time_s).collect(),
-        Extent { qrs_onset, qrs_end, t_end, has_p_wave: false },
-    )
 }

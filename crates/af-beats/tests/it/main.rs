@@ -4,6 +4,7 @@ mod annotated;
 mod cancellation;
 mod classes;
 mod detection;
+mod joint_fit;
 mod odd_input;
 mod odd_rhythms;
 

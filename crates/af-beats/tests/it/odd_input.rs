@@ -1,4 +1,4 @@
-use af_beats::{Abs, Beats, Error, Stc};
+use af_beats::{Abs, Beats, Error, JointFit, Stc};
 use af_linalg::{Matrix, Random, View};
 
 use crate::{find, simulate};
@@ -13,13 +13,35 @@ fn bad_input_is_named() {
     assert_eq!(Beats::describe(row(&[1.0, 2.0]), 500.0, &[2]), Err(outside));
 
     let ecg = simulate(|_| ());
-    let (x, beats, mut abs) = (ecg.recording.samples(), find(&ecg), Abs::default());
+    let (x, beats, abs) = (ecg.recording.samples(), find(&ecg), Abs::default());
     assert_eq!(
         abs.cancel(x.columns(0..9), &beats),
         Err(Error::Length { expected: 5000, actual: 9 })
     );
-    abs.after_s = f64::NAN;
-    assert!(abs.cancel(x, &beats).unwrap_err().to_string().contains("after_s"));
+    let error = abs.with_after_s(f64::NAN).cancel(x, &beats).unwrap_err();
+    assert!(error.to_string().contains("after_s"));
+}
+
+#[test]
+fn an_option_beyond_its_range_is_refused_with_that_range() {
+    fn span<T: std::fmt::Display>(range: std::ops::RangeInclusive<T>) -> String {
+        format!("from {} to {}", range.start(), range.end())
+    }
+    let ecg = simulate(|_| ());
+    let (x, beats) = (ecg.recording.samples(), &find(&ecg));
+    let stc = |stc: Stc| stc.cancel(x, beats).unwrap_err();
+    let abs = |abs: Abs| stc(Stc::new().with_average(abs));
+    let rounds = |rounds| JointFit::new().with_rounds(rounds).extract(x, beats).unwrap_err();
+    let fewest = Abs::BEATS_PER_TEMPLATE.start();
+    for (error, range) in [
+        (abs(Abs::new().with_before_s(Abs::MARGIN_S.end() + 0.01)), span(Abs::MARGIN_S)),
+        (abs(Abs::new().with_beats_per_template(fewest - 1)), format!("{fewest} or more")),
+        (stc(Stc::new().with_max_shift_s(-0.001)), span(Stc::MAX_SHIFT_S)),
+        (stc(Stc::new().with_iterations(0)), span(Stc::ITERATIONS)),
+        (rounds(JointFit::ROUNDS.end() + 1), span(JointFit::ROUNDS)),
+    ] {
+        assert!(error.to_string().contains(&range), "{error}");
+    }
 }
 
 #[test]

@@ -2,7 +2,8 @@ use af_beats::Abs;
 
 use super::{Activity, Input, Method, Output};
 use crate::Values::{Integer, Number};
-use crate::{Convergence, Parameter, Result};
+use crate::parameter::decimal;
+use crate::{Convergence, Parameter, Result, Values};
 
 pub(super) const METHOD: Method = Method {
     name: "abs",
@@ -14,23 +15,31 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
+const MARGIN: Values = Number(*Abs::MARGIN_S.start(), *Abs::MARGIN_S.end());
 pub(super) const BEFORE: Parameter = Parameter::new(
     "before-s",
-    "0.04",
-    Number(0.0, 0.5),
+    decimal!(Abs::new().before_s),
+    MARGIN,
     "How long before the QRS onset the average beat starts",
 );
-pub(super) const AFTER: Parameter =
-    Parameter::new("after-s", "0.08", Number(0.0, 0.5), "How long after the T end it stops");
-pub(super) const BEATS: Parameter =
-    Parameter::new("beats-per-template", "60", Integer(2, 10_000), "The most beats in one average");
+pub(super) const AFTER: Parameter = Parameter::new(
+    "after-s",
+    decimal!(Abs::new().after_s),
+    MARGIN,
+    "How long after the T end it stops",
+);
+pub(super) const BEATS: Parameter = Parameter::new(
+    "beats-per-template",
+    decimal!(Abs::new().beats_per_template),
+    Integer(*Abs::BEATS_PER_TEMPLATE.start() as u64, *Abs::BEATS_PER_TEMPLATE.end() as u64),
+    "The most beats in one average",
+);
 
 pub(super) fn average(input: &Input<'_>) -> Result<Abs> {
-    let mut abs = Abs::default();
-    abs.before_s = input.options.get(&BEFORE)?;
-    abs.after_s = input.options.get(&AFTER)?;
-    abs.beats_per_template = input.options.get(&BEATS)?;
-    Ok(abs)
+    Ok(Abs::new()
+        .with_before_s(input.options.get(&BEFORE)?)
+        .with_after_s(input.options.get(&AFTER)?)
+        .with_beats_per_template(input.options.get(&BEATS)?))
 }
 
 fn run(input: &Input<'_>) -> Result<Output> {

@@ -3,6 +3,7 @@ use af_linalg::Matrix;
 
 use super::{Activity, Input, Method, Output};
 use crate::Values::{Flag, Integer};
+use crate::parameter::decimal;
 use crate::{Convergence, Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -15,22 +16,28 @@ pub(super) const METHOD: Method = Method {
     run,
 };
 
+const DEFAULT: &JointFit = &JointFit::new();
 const ROUNDS: Parameter = Parameter::new(
     "rounds",
-    "3",
-    Integer(1, 20),
+    decimal!(DEFAULT.rounds),
+    Integer(*JointFit::ROUNDS.start() as u64, *JointFit::ROUNDS.end() as u64),
     "How often the atria and the ventricles are fitted in turn",
 );
-const DENOISE: Parameter =
-    Parameter::new("denoise", "true", Flag, "Filter out wander, muscle noise and bursts");
+const DENOISE: Parameter = Parameter::new(
+    "denoise",
+    if DEFAULT.denoise { "true" } else { "false" },
+    Flag,
+    "Filter out wander, muscle noise and bursts",
+);
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let (prepared, mut fit) = (input.prepared, JointFit::default());
-    fit.rounds = input.options.get(&ROUNDS)?;
-    fit.denoise = input.options.get(&DENOISE)?;
-    fit.electrodes = electrodes(&prepared.names);
-    fit.gaps = prepared.guessed();
-    let fitted = fit.extract(prepared.x.view(), input.beats()?)?;
+    let prepared = input.prepared;
+    let fitted = JointFit::new()
+        .with_rounds(input.options.get(&ROUNDS)?)
+        .with_denoise(input.options.get(&DENOISE)?)
+        .with_electrodes(electrodes(&prepared.names))
+        .with_gaps(prepared.guessed())
+        .extract(prepared.x.view(), input.beats()?)?;
     Ok(Output {
         background: Some(fitted.background),
         locked: Some(fitted.locked),

@@ -3,6 +3,7 @@ use af_beats::Stc;
 use super::average_beat::{AFTER, BEATS, BEFORE, average};
 use super::{Activity, Input, Method, Output};
 use crate::Values::{Integer, Number};
+use crate::parameter::decimal;
 use crate::{Convergence, Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
@@ -17,22 +18,22 @@ pub(super) const METHOD: Method = Method {
 
 const MAX_SHIFT: Parameter = Parameter::new(
     "max-shift-s",
-    "0.004",
-    Number(0.0, 0.05),
+    decimal!(Stc::new().max_shift_s),
+    Number(*Stc::MAX_SHIFT_S.start(), *Stc::MAX_SHIFT_S.end()),
     "The largest shift of the average beat",
 );
 const ITERATIONS: Parameter = Parameter::new(
     "iterations",
-    "3",
-    Integer(1, 100),
+    decimal!(Stc::new().iterations),
+    Integer(*Stc::ITERATIONS.start() as u64, *Stc::ITERATIONS.end() as u64),
     "How often the rotation and the gains are each found",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let mut stc = Stc::default();
-    stc.average = average(input)?;
-    stc.max_shift_s = input.options.get(&MAX_SHIFT)?;
-    stc.iterations = input.options.get(&ITERATIONS)?;
+    let stc = Stc::new()
+        .with_average(average(input)?)
+        .with_max_shift_s(input.options.get(&MAX_SHIFT)?)
+        .with_iterations(input.options.get(&ITERATIONS)?);
     let atrial = stc.cancel(input.prepared.x.view(), input.beats()?)?;
     Ok(Output::new(
         Activity::Leads(atrial),

@@ -1,0 +1,85 @@
+//! The Fourier transform of each lead, for the noise filter.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use af_dsp::{Complex, Fft};
+use af_linalg::{Matrix, View, gram};
+
+use super::algebra::scale_columns;
+use crate::Result;
+
+// Numerical.
+/// The least time over which the end of the signal is led back into its start.
+const BRIDGE_S: f64 = 1.5;
+/// A transform's size is a multiple of this, which makes it fast.
+const SIZE_MULTIPLE: usize = 128;
+
+pub(super) struct Spectra {
+    /// One row per lead, with the real and the imaginary part of a bin side by side.
+    pub(super) values: Matrix,
+    /// The width of a bin.
+    pub(super) resolution_hz: f64,
+    fft: Fft,
+    samples: usize,
+}
+
+impl Spectra {
+    pub(super) fn of(x: &Matrix, fs: f64) -> Result<Self> {
+        let samples = x.cols();
+        let fft = Fft::new((samples + (BRIDGE_S * fs) as usize).next_multiple_of(SIZE_MULTIPLE))?;
+        let (spare, last) = (fft.size() - samples, samples - 1);
+        let transform = |row: &[f64]| -> Vec<f64> {
+            // The spare samples fade from the mirrored end into the mirrored start.
+            let bridge = (0..spare).map(|k| {
+                let share = 0.5 - 0.5 * (PI * k as f64 / spare as f64).cos();
+                (1.0 - share) * row[last.saturating_sub(k)] + share * row[(spare - 1 - k).min(last)]
+            });
+            let padded: Vec<f64> = row.iter().copied().chain(bridge).collect();
+            fft.forward(&padded).iter().flat_map(|bin| [bin.re, bin.im]).collect()
+        };
+        let values = Matrix::from_rows(&x.iter_rows().map(transform).collect::<Vec<_>>())?;
+        Ok(Self { values, resolution_hz: fs / fft.size() as f64, fft, samples })
+    }
+
+    /// The signal that has other `values`, laid out as these are.
+    pub(super) fn to_signal(&self, values: &Matrix) -> Result<Matrix> {
+        let inverse = |row: &[f64]| {
+            let bins: Vec<Complex> =
+                row.chunks_exact(2).map(|z| Complex::new(z[0], z[1])).collect();
+            self.fft.inverse(&bins)[..self.samples].to_vec()
+        };
+        Ok(Matrix::from_rows(&values.iter_rows().map(inverse).collect::<Vec<_>>())?)
+    }
+
+    /// The bins between two frequencies.
+    pub(super) fn bins(&self, (low, high): (f64, f64)) -> Range<usize> {
+        let bin = |hz: f64| ((hz / self.resolution_hz).ceil() as usize).min(self.values.cols() / 2);
+        bin(low)..bin(high)
+    }
+
+    pub(super) fn frequencies(&self, bins: &Range<usize>) -> impl Iterator<Item = f64> {
+        bins.clone().map(|bin| bin as f64 * self.resolution_hz)
+    }
+
+    /// The columns of `values` that hold these bins.
+    pub(super) fn part(&self, bins: &Range<usize>) -> View<'_> {
+        self.values.view().columns(2 * bins.start..2 * bins.end)
+    }
+
+    /// The mean over these bins of a function of the frequency; 0 if there are none.
+    pub(super) fn mean(&self, bins: &Range<usize>, value: impl Fn(f64) -> f64) -> f64 {
+        self.frequencies(bins).map(value).sum::<f64>() / bins.len().max(1) as f64
+    }
+
+    /// The same mean of the real cross-spectrum of the leads, times a weight for each frequency.
+    pub(super) fn covariance(&self, bins: &Range<usize>, weight: impl Fn(f64) -> f64) -> Matrix {
+        let roots: Vec<f64> =
+            self.frequencies(bins).flat_map(|hz| [weight(hz).sqrt(); 2]).collect();
+        let mut part = self.part(bins).to_matrix();
+        scale_columns(&mut part, &roots);
+        let mut covariance = gram(part.view());
+        covariance.scale(1.0 / bins.len().max(1) as f64);
+        covariance
+    }
+}
