@@ -125,6 +125,9 @@ pub enum Error {
     /// A step of the computation failed.
     #[error("the extraction failed: {0}")]
     Failed(String),
+    /// A fault in afx itself: a panic, which was caught.
+    #[error("internal error ({0}); please report it, with the recording")]
+    Internal(String),
 }
 
 impl Error {

@@ -1,5 +1,6 @@
 //! What every method returns.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
@@ -63,6 +64,42 @@ impl Extraction {
     /// The single best atrial signal, in mV.
     pub fn signal(&self) -> &[f64] {
         self.atrial.row(self.best_lead)
+    }
+
+    /// The rows of the table over time: the windows, or one for the whole of a strip.
+    pub fn over_time(&self) -> Cow<'_, [Window]> {
+        if self.windows.is_empty() {
+            vec![Window::of_strip(self)].into()
+        } else {
+            (&self.windows).into()
+        }
+    }
+
+    /// A result of no samples, in which nothing was found.
+    pub(crate) fn blank(options: Options, fs_hz: f64, leads: Vec<String>) -> Self {
+        Self {
+            options,
+            fs_hz,
+            sample_count: 0,
+            atrial: Matrix::zeros(leads.len(), 0),
+            best_lead: 0,
+            spatial_filter: None,
+            topography: None,
+            source_topographies: Matrix::default(),
+            beats: Vec::new(),
+            tq_intervals: Vec::new(),
+            mains_hz: None,
+            spectrum: Spectrum::new(Vec::new(), 1.0),
+            measures: Measures::default(),
+            lead_measures: vec![Measures::default(); leads.len()],
+            trend: Vec::new(),
+            windows: Vec::new(),
+            verdict: Verdict::Unusable,
+            reasons: Vec::new(),
+            warnings: Vec::new(),
+            convergence: Convergence { converged: true, iterations: 0 },
+            leads,
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use af_beats::{Beats, Locked};
 use af_linalg::{Matrix, View};
 use af_record::Recording;
 
+use crate::contain::contained;
 use crate::measuring::{Meter, Subject};
 use crate::methods::{Activity, Input};
 use crate::prepare::{self, Prepared};
@@ -20,9 +21,6 @@ pub struct Extractor {
 impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
-        // glibc gives freed memory back to the system unless it has seen a larger block freed, and
-        // faulting it in again for each recording costs a quarter of the time. This one is never touched.
-        drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
         Self { options, meter: None }
     }
 
@@ -36,11 +34,13 @@ impl Extractor {
         if let Some(long) = stream::in_windows(recording, &self.options)? {
             return Ok(long.atrial);
         }
-        let prepared = Prepared::new(recording, &self.options)?;
-        let output = self.options.method().run(&Input::new(&prepared, &self.options))?;
-        let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
-        prepared.restore_gaps(&mut atrial);
-        Ok(atrial)
+        contained(|| {
+            let prepared = Prepared::new(recording, &self.options)?;
+            let output = self.options.method().run(&Input::new(&prepared, &self.options))?;
+            let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
+            prepared.restore_gaps(&mut atrial);
+            Ok(atrial)
+        })
     }
 
     /// The atrial activity with its beats, measures and verdict.
@@ -48,6 +48,10 @@ impl Extractor {
         if let Some(long) = stream::in_windows(recording, &self.options)? {
             return Ok(long);
         }
+        contained(|| self.extract_strip(recording))
+    }
+
+    fn extract_strip(&mut self, recording: &Recording) -> Result<Extraction> {
         let prepared = Prepared::new(recording, &self.options)?;
         let input = Input::new(&prepared, &self.options);
         let output = self.options.method().run(&input)?;
@@ -102,6 +106,10 @@ impl Extractor {
     /// It is conditioned as an ECG would be. Nothing is known of the ventricles, so their measures
     /// are missing, and amplitudes are taken over the whole signal.
     pub fn measure(&mut self, atrial: &Recording) -> Result<Measurement> {
+        contained(|| self.measure_signal(atrial))
+    }
+
+    fn measure_signal(&mut self, atrial: &Recording) -> Result<Measurement> {
         let prepared = Prepared::new(atrial, &self.options)?;
         let meter = Meter::reuse(&mut self.meter, &prepared)?;
         let atrial = prepared.expansion.view().mul(prepared.x.view())?;
@@ -135,7 +143,7 @@ impl Extraction {
             if by_order { used.clone() } else { af_record::find_leads(recording.leads(), &names)? };
         let leads = Recording::new(recording.samples().select_rows(&rows), recording.fs())?;
         let weights: Vec<f64> = used.iter().map(|&lead| filter[lead]).collect();
-        prepare::filtered(&leads, &weights, &self.options)
+        contained(|| prepare::filtered(&leads, &weights, &self.options))
     }
 }
 

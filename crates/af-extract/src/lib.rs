@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod contain;
 mod error;
 mod extraction;
 mod extractor;
+pub mod fields;
 mod measure;
 mod measuring;
 mod methods;
@@ -14,6 +16,7 @@ mod stream;
 mod summary;
 mod verdict;
 
+pub use af_dsp::Spectrum;
 pub use af_linalg::{Matrix, View};
 pub use af_record::{Host, Message, Recording, Setting};
 pub use error::{Error, Result};

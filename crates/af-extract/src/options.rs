@@ -20,14 +20,20 @@ pub enum Mains {
     Off,
 }
 
-impl fmt::Display for Mains {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+impl Mains {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
             Self::Auto => "auto",
             Self::Hz50 => "50",
             Self::Hz60 => "60",
             Self::Off => "off",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Mains {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 
@@ -36,7 +42,7 @@ impl FromStr for Mains {
 
     fn from_str(text: &str) -> Result<Self> {
         let known = [Self::Auto, Self::Hz50, Self::Hz60, Self::Off];
-        let found = known.into_iter().find(|mains| same_name(&mains.to_string(), text));
+        let found = known.into_iter().find(|mains| same_name(mains.name(), text));
         found.ok_or_else(|| Error::InvalidOption {
             name: "mains",
             value: text.to_owned(),

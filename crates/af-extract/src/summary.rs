@@ -1,98 +1,83 @@
-//! The fields of `afx extract --json`.
+//! The [fields](crate::fields) of a result as `afx extract --json` arranges them.
 
-use std::collections::BTreeMap;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use serde::Serialize;
-
-use crate::stream::Row;
-use crate::{Extraction, Measures, Notice};
+use crate::Extraction;
+use crate::fields::{Data, Field, Output, Shape};
 
 /// An [`Extraction`] without its signals, to serialise. Its field names stay in every release.
-#[derive(Clone, Debug, Serialize)]
-pub struct Summary<'a> {
-    method: &'static str,
-    fs_hz: f64,
-    duration_s: f64,
-    leads: &'a [String],
-    best_lead: &'a str,
-    verdict: &'static str,
-    reasons: Vec<&'a str>,
-    reason_codes: Vec<&'a str>,
-    warnings: Vec<&'a str>,
-    warning_codes: Vec<&'a str>,
-    #[serde(flatten)]
-    measures: &'a Measures,
-    per_lead: Vec<Lead<'a>>,
-    trend: Vec<Moment>,
-    windows: Vec<Row<'a>>,
-    beats: Vec<usize>,
-    qrs_onsets: Vec<usize>,
-    t_ends: Vec<usize>,
-    beat_classes: Vec<usize>,
-    spatial_filter: Option<&'a [f64]>,
-    topography: Option<&'a [f64]>,
-    source_topographies: Vec<&'a [f64]>,
-    mains_hz: Option<f64>,
-    converged: bool,
-    iterations: usize,
-    options: BTreeMap<&'static str, String>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-struct Lead<'a> {
-    lead: &'a str,
-    #[serde(flatten)]
-    measures: &'a Measures,
-}
-
-#[derive(Clone, Debug, Serialize)]
-struct Moment {
-    time_s: f64,
-    dominant_frequency_hz: Option<f64>,
-}
-
-fn messages(notices: &[Notice]) -> Vec<&str> {
-    notices.iter().map(|notice| notice.message.as_str()).collect()
-}
-
-fn codes(notices: &[Notice]) -> Vec<&str> {
-    notices.iter().map(|notice| notice.code.as_str()).collect()
-}
+#[derive(Clone, Debug)]
+pub struct Summary<'a>(&'a Extraction);
 
 impl Extraction {
     /// Everything but the signals and the spectrum, for JSON and the like.
     pub fn summary(&self) -> Summary<'_> {
-        let options = self.options.values().map(|(name, value)| (name, value.to_owned()));
-        let per_lead = self.leads.iter().zip(&self.lead_measures);
-        let trend = self.trend.iter();
-        Summary {
-            method: self.options.method().name(),
-            fs_hz: self.fs_hz,
-            duration_s: self.sample_count as f64 / self.fs_hz,
-            leads: &self.leads,
-            best_lead: &self.leads[self.best_lead],
-            verdict: self.verdict.name(),
-            reasons: messages(&self.reasons),
-            reason_codes: codes(&self.reasons),
-            warnings: messages(&self.warnings),
-            warning_codes: codes(&self.warnings),
-            measures: &self.measures,
-            per_lead: per_lead.map(|(lead, measures)| Lead { lead, measures }).collect(),
-            trend: trend
-                .map(|p| Moment { time_s: p.time_s, dominant_frequency_hz: p.frequency_hz })
-                .collect(),
-            windows: self.windows.iter().map(|window| window.row(&self.leads)).collect(),
-            beats: self.beats.iter().map(|beat| beat.sample).collect(),
-            qrs_onsets: self.beats.iter().map(|beat| beat.qrs_onset).collect(),
-            t_ends: self.beats.iter().map(|beat| beat.t_end).collect(),
-            beat_classes: self.beats.iter().map(|beat| beat.class).collect(),
-            spatial_filter: self.spatial_filter.as_deref(),
-            topography: self.topography.as_deref(),
-            source_topographies: self.source_topographies.iter_rows().collect(),
-            mains_hz: self.mains_hz,
-            converged: self.convergence.converged,
-            iterations: self.convergence.iterations,
-            options: options.chain([("mains", self.options.mains().to_string())]).collect(),
+        Summary(self)
+    }
+}
+
+impl Serialize for Summary<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields = self.0.fields(Output::Json);
+        let entries: Vec<_> =
+            fields.chunk_by(|a, b| a.group.is_some() && a.group == b.group).collect();
+        let mut map = serializer.serialize_map(Some(entries.len()))?;
+        for members in entries {
+            let first = &members[0];
+            match (first.group, first.shape) {
+                (None, _) => map.serialize_entry(first.name, &Whole(first))?,
+                (Some(group), Shape::Single) => map.serialize_entry(group, &Row(members, 0))?,
+                (Some(group), _) => {
+                    let rows = (0..first.data.count()).map(|row| Row(members, row));
+                    map.serialize_entry(group, &rows.collect::<Vec<_>>())?;
+                }
+            }
+        }
+        map.end()
+    }
+}
+
+/// One value of each field of a group.
+struct Row<'a>(&'a [Field<'a>], usize);
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let filled = self.0.iter().filter(|field| self.1 < field.data.count());
+        let cells: Vec<_> = filled.map(|field| (field.name, Cell(&field.data, self.1))).collect();
+        serializer.collect_map(cells)
+    }
+}
+
+struct Whole<'a>(&'a Field<'a>);
+
+impl Serialize for Whole<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let data = &self.0.data;
+        let cells = |start, count| (start..start + count).map(|index| Cell(data, index));
+        match self.0.shape {
+            Shape::Single => Cell(data, 0).serialize(serializer),
+            Shape::List => serializer.collect_seq(cells(0, data.count())),
+            Shape::Absent => serializer.serialize_none(),
+            Shape::Matrix(rows, cols) => serializer
+                .collect_seq((0..rows).map(|row| cells(row * cols, cols).collect::<Vec<_>>())),
+        }
+    }
+}
+
+struct Cell<'a>(&'a Data<'a>, usize);
+
+impl Serialize for Cell<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(data, k) = *self;
+        match data {
+            Data::Numbers(values) => Some(values[k]).filter(|v| !v.is_nan()).serialize(serializer),
+            Data::Counts(values) | Data::Positions(values) => values[k].serialize(serializer),
+            Data::Flags(values) => values[k].serialize(serializer),
+            Data::Texts(values) => Some(values[k]).filter(|v| !v.is_empty()).serialize(serializer),
+            Data::Codes(values) => serializer.collect_seq(values[k].iter().map(|it| &it.code)),
+            Data::Messages(values) => {
+                serializer.collect_seq(values[k].iter().map(|it| &it.message))
+            }
         }
     }
 }

@@ -38,6 +38,7 @@ impl From<af_extract::Error> for Failure {
         let message = error.message().worded(host());
         match error {
             UnknownMethod(_) | UnknownOption { .. } | InvalidOption { .. } => Self::option(message),
+            Internal(_) => Self::new(LIBAFX_ERROR_INTERNAL, message),
             ChunkLeads { .. } | Flushed | NoFilter => Self::argument(message),
             _ => Self::new(LIBAFX_ERROR_SIGNAL, message),
         }

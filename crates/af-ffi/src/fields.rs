@@ -1,8 +1,11 @@
 //! The named values of a result, kept in the form in which C reads them.
 
+use std::borrow::Cow;
 use std::ffi::CString;
 use std::ptr;
 
+use af_extract::Notice;
+use af_extract::fields::{self as declared, Data};
 use af_linalg::{Matrix, View};
 use af_record::Recording;
 
@@ -66,18 +69,62 @@ impl Fields {
         self.add(name, shape, Values::Numbers(matrix.into_vec()));
     }
 
-    /// The result that gets these fields must own `values`, and never change them.
-    pub(crate) fn lend_list(&mut self, name: &str, values: &[f64]) {
-        self.add(name, Shape::List(values.len()), Values::Lent(values.as_ptr()));
+    /// Adds the fields that af-extract declares, as copies.
+    pub(crate) fn copy_declared(&mut self, fields: Vec<declared::Field<'_>>) {
+        fields.into_iter().for_each(|field| self.add_declared(field, false));
     }
 
-    /// As for [`Self::lend_list`].
+    /// The same, but the result that gets these fields must own their signals, and never change them.
+    pub(crate) fn lend_declared(&mut self, fields: Vec<declared::Field<'_>>) {
+        fields.into_iter().for_each(|field| self.add_declared(field, true));
+    }
+
+    fn add_declared(&mut self, field: declared::Field<'_>, lend: bool) {
+        let name = field.group.map_or(field.name.to_owned(), |it| format!("{it}.{}", field.name));
+        let shape = match field.shape {
+            declared::Shape::Single => Shape::Single,
+            declared::Shape::List | declared::Shape::Absent => Shape::List(field.data.count()),
+            declared::Shape::Matrix(rows, cols) => Shape::Matrix(rows, cols),
+        };
+        let values = match field.data {
+            Data::Numbers(Cow::Borrowed(values)) if lend => Values::Lent(values.as_ptr()),
+            Data::Numbers(values) => Values::Numbers(values.into_owned()),
+            Data::Counts(values) => Values::Numbers(values.iter().map(|&n| n as f64).collect()),
+            Data::Positions(values) => Values::Positions(values),
+            Data::Flags(values) => Values::Flags(values.into_iter().map(f64::from).collect()),
+            Data::Texts(values) => Values::Texts(Texts::new(values)),
+            Data::Codes(values) => {
+                return self.notices(&name, shape, &values, |it| it.code.clone());
+            }
+            Data::Messages(values) => {
+                return self.notices(&name, shape, &values, |it| it.unworded().worded(host()));
+            }
+        };
+        self.add(&name, shape, values);
+    }
+
+    /// One set of notices is a list of texts. In a column, each set is one text.
+    fn notices(
+        &mut self,
+        name: &str,
+        shape: Shape,
+        sets: &[&[Notice]],
+        text: fn(&Notice) -> String,
+    ) {
+        let sets = sets.iter().map(|set| set.iter().map(text).collect::<Vec<_>>());
+        match shape {
+            Shape::Single => self.texts(name, sets.flatten()),
+            _ => self.texts(name, sets.map(|set| set.join(" "))),
+        }
+    }
+
+    /// The result that gets these fields must own the matrix, and never change it.
     pub(crate) fn lend_matrix(&mut self, name: &str, matrix: View<'_>) {
         let shape = Shape::Matrix(matrix.rows(), matrix.cols());
         self.add(name, shape, Values::Lent(contiguous(matrix)));
     }
 
-    /// As for [`Self::lend_list`].
+    /// As for [`Self::lend_matrix`].
     pub(crate) fn lend_recording(&mut self, ecg: &Recording) {
         self.lend_matrix("samples", ecg.samples());
         self.number("fs_hz", ecg.fs());
@@ -92,10 +139,6 @@ impl Fields {
     pub(crate) fn flags(&mut self, name: &str, values: impl IntoIterator<Item = bool>) {
         let values: Vec<_> = values.into_iter().map(f64::from).collect();
         self.add(name, Shape::List(values.len()), Values::Flags(values));
-    }
-
-    pub(crate) fn position(&mut self, name: &str, value: usize) {
-        self.add(name, Shape::Single, Values::Positions(vec![value]));
     }
 
     pub(crate) fn positions(&mut self, name: &str, values: impl IntoIterator<Item = usize>) {

@@ -4,12 +4,12 @@ use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use af_extract::Stream;
+use af_extract::fields::{of_beats, of_windows};
 use libc::size_t;
 
 use crate::fields::Fields;
 use crate::options::{afx_options, chosen};
 use crate::pointers::{Buffer, given, hand_over, names, put};
-use crate::report;
 use crate::result::afx_result;
 use crate::samples::{afx_samples, to_matrix};
 use crate::status::{Failure, afx_error, afx_status, guard};
@@ -122,9 +122,9 @@ pub extern "C" fn afx_stream_pull_windows(
     let pull = || {
         let (stream, mut fields) = (&mut given(stream, "stream")?.0, Fields::default());
         let windows: Vec<_> = std::iter::from_fn(|| stream.pull_window()).collect();
-        report::windows(&mut fields, &windows, stream.leads());
+        fields.copy_declared(of_windows(&windows, stream.leads()));
         let beats: Vec<_> = windows.into_iter().flat_map(|window| window.beats).collect();
-        report::beats(&mut fields, &beats);
+        fields.copy_declared(of_beats(&beats));
         Ok(fields.into())
     };
     guard(error, || hand_over(out, pull))

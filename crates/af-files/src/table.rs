@@ -2,13 +2,24 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::LazyLock;
 
-use af_extract::{Extraction, Measure, Measures, Notice, Verdict};
+use af_extract::fields::{self, Data, Output};
+use af_extract::{Extraction, Notice};
 
-const BEFORE_MEASURES: [&str; 8] =
-    ["file", "verdict", "error", "method", "fs_hz", "duration_s", "lead_count", "best_lead"];
-const AFTER_MEASURES: [&str; 6] =
-    ["beat_count", "converged", "reason_codes", "warning_codes", "reasons", "warnings"];
+/// The released columns of the record table, which keep their places. Any other field follows.
+const RELEASED: &str = "file verdict error method fs_hz duration_s lead_count best_lead \
+    dominant_frequency_hz fibrillatory_rate_per_min frequency_slope_hz_per_min \
+    spectral_concentration harmonic_concentration organisation_index spectral_entropy \
+    sample_entropy amplitude_rms_uv amplitude_peak_to_peak_uv harmonic_decay kurtosis \
+    ventricular_residue non_dipolar_index atrial_sources heart_rate_per_min rr_irregularity \
+    tq_share beat_count converged reason_codes warning_codes reasons warnings";
+
+static RECORD_COLUMNS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let released = || RELEASED.split(' ');
+    let later = Extraction::table_names().into_iter();
+    released().chain(later.filter(|name| !released().any(|known| known == *name))).collect()
+});
 
 /// Text that a spreadsheet will not run as a formula, on one line.
 fn text(text: &str) -> String {
@@ -16,76 +27,55 @@ fn text(text: &str) -> String {
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
 
-fn codes(notices: &[Notice]) -> String {
-    text(&notices.iter().map(|notice| notice.code.as_str()).collect::<Vec<_>>().join(" "))
-}
-
-fn messages(notices: &[Notice]) -> String {
-    text(&notices.iter().map(|notice| notice.message.as_str()).collect::<Vec<_>>().join(" | "))
-}
-
-fn measure_names() -> impl Iterator<Item = &'static str> {
-    Measure::ALL.iter().map(|measure| measure.name)
-}
-
-fn numbers(measures: &Measures) -> impl Iterator<Item = String> {
-    let cell = |&measure| measures.get(measure).map(|value| value.to_string()).unwrap_or_default();
-    Measure::ALL.iter().map(cell)
+fn cell(data: &Data<'_>, row: usize) -> String {
+    let joined = |notices: &[Notice], part: fn(&Notice) -> &str, between| {
+        text(&notices.iter().map(part).collect::<Vec<_>>().join(between))
+    };
+    match data {
+        Data::Numbers(values) if values[row].is_nan() => String::new(),
+        Data::Numbers(values) => values[row].to_string(),
+        Data::Counts(values) | Data::Positions(values) => values[row].to_string(),
+        Data::Flags(values) => values[row].to_string(),
+        Data::Texts(values) => text(values[row]),
+        Data::Codes(values) => joined(values[row], |notice| &notice.code, " "),
+        Data::Messages(values) => joined(values[row], |notice| &notice.message, " | "),
+    }
 }
 
 /// The headings of the table with a row for each record.
 pub fn record_columns() -> Vec<&'static str> {
-    BEFORE_MEASURES.into_iter().chain(measure_names()).chain(AFTER_MEASURES).collect()
+    RECORD_COLUMNS.clone()
 }
 
 /// The row of a record: its result, or the cause of its failure.
 pub fn record(file: &Path, outcome: Result<&Extraction, &str>) -> Vec<String> {
-    let mut row = vec![text(&file.to_string_lossy())];
-    match outcome {
-        Err(cause) => row.extend([String::new(), text(cause)]),
-        Ok(result) => {
-            row.extend([
-                result.verdict.to_string(),
-                String::new(),
-                result.options.method().name().to_owned(),
-                result.fs_hz.to_string(),
-                (result.sample_count as f64 / result.fs_hz).to_string(),
-                result.leads.len().to_string(),
-                text(&result.leads[result.best_lead]),
-            ]);
-            row.extend(numbers(&result.measures));
-            row.extend([
-                result.beats.len().to_string(),
-                result.convergence.converged.to_string(),
-                codes(&result.reasons),
-                codes(&result.warnings),
-                messages(&result.reasons),
-                messages(&result.warnings),
-            ]);
-        }
-    }
-    row.resize(BEFORE_MEASURES.len() + Measure::ALL.len() + AFTER_MEASURES.len(), String::new());
-    row
+    let fields = outcome.map(|result| result.fields(Output::Table)).unwrap_or_default();
+    let value = |&name: &&str| match name {
+        "file" => text(&file.to_string_lossy()),
+        "error" => text(outcome.err().unwrap_or_default()),
+        _ => (fields.iter().find(|field| field.name == name))
+            .map_or_else(String::new, |field| cell(&field.data, 0)),
+    };
+    RECORD_COLUMNS.iter().map(value).collect()
 }
 
 /// A strip is one row. Times are the file's own: `from_s` is where the result begins in it.
 pub fn over_time(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    let columns = ["start_s", "end_s", "verdict", "reason_codes", "lead"];
-    table.write_record(columns.into_iter().chain(measure_names()))?;
-    let time =
-        |sample: usize| ((1e6 * (from_s + sample as f64 / result.fs_hz)).round() / 1e6).to_string();
-    let mut row = |start, end, verdict: Verdict, reasons, lead: Option<usize>, measures| {
-        let lead = lead.map(|lead| text(&result.leads[lead])).unwrap_or_default();
-        let cells = [time(start), time(end), verdict.to_string(), codes(reasons), lead];
-        table.write_record(cells.into_iter().chain(numbers(measures)))
-    };
-    for it in &result.windows {
-        row(it.samples.start, it.samples.end, it.verdict, &it.reasons, it.lead, &it.measures)?;
+    let windows = result.over_time();
+    let mut columns = fields::of_windows(&windows, &result.leads);
+    for column in columns.iter_mut().filter(|column| ["start_s", "end_s"].contains(&column.name)) {
+        if let Data::Numbers(times) = &mut column.data {
+            // To the microsecond, or the sum would show its rounding.
+            times
+                .to_mut()
+                .iter_mut()
+                .for_each(|time| *time = (1e6 * (from_s + *time)).round() / 1e6);
+        }
     }
-    if result.windows.is_empty() {
-        let lead = Some(result.best_lead);
-        row(0, result.sample_count, result.verdict, &result.reasons, lead, &result.measures)?;
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(columns.iter().map(|column| column.name))?;
+    for row in 0..windows.len() {
+        table.write_record(columns.iter().map(|column| cell(&column.data, row)))?;
     }
     table.flush()
 }

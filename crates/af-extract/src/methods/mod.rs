@@ -218,3 +218,37 @@ impl Method {
         Ok(output)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Extractor, Verdict};
+
+    /// Panics on any strip with a gap.
+    static FAULTY: Method = Method {
+        run: |input| {
+            assert!(input.prepared.blank().is_empty(), "a planted fault");
+            (joint_fit::METHOD.run)(input)
+        },
+        ..joint_fit::METHOD
+    };
+
+    #[test]
+    fn a_panic_costs_only_its_window() {
+        let mut simulation = af_sim::Simulation::default();
+        simulation.duration_s = 50.0;
+        let mut samples = simulation.run().unwrap().recording.samples().select_rows(&[6]);
+        samples.row_mut(0)[12_500..12_600].fill(f64::NAN);
+        let ecg = crate::Recording::new(samples, 500.0).unwrap();
+        let mut extractor = Extractor::new(Options::new(&FAULTY));
+
+        let strip = extractor.extract(&ecg.slice(10_000..15_000).unwrap());
+        assert_eq!(strip, Err(Error::Internal("a planted fault".to_owned())));
+
+        let result = extractor.extract(&ecg).unwrap();
+        let good: Vec<_> = result.windows.iter().map(|it| it.verdict == Verdict::Good).collect();
+        assert_eq!(good, [true, true, false, true, true]);
+        let told = result.warnings.iter().filter(|it| it.message.contains("a planted fault"));
+        assert_eq!(told.count(), 1);
+    }
+}

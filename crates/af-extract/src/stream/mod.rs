@@ -26,7 +26,6 @@ use crate::prepare::Prepared;
 use crate::{Error, Extraction, Extractor, Options, Result};
 use layout::Layout;
 use overview::Overview;
-pub(crate) use window::Row;
 pub use window::Window;
 
 /// Extracts the atrial activity of an ECG that arrives in chunks.

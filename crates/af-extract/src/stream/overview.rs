@@ -1,7 +1,7 @@
 //! The summary of all windows, in bounded memory.
 
 use af_dsp::Spectrum;
-use af_linalg::{Matrix, View};
+use af_linalg::View;
 
 use super::median::Medians;
 use super::notices::{Notices, clock};
@@ -260,27 +260,16 @@ impl Overview {
             }
         }
         Ok(Extraction {
-            options: options.clone(),
-            fs_hz: fs,
-            leads: leads.to_vec(),
-            sample_count: 0,
-            atrial: Matrix::zeros(leads.len(), 0),
             best_lead,
-            spatial_filter: None,
-            topography: None,
-            source_topographies: Matrix::default(),
-            beats: Vec::new(),
-            tq_intervals: Vec::new(),
             mains_hz: self.mains_hz,
             spectrum: tier.mean_spectrum(),
             measures: findings(&measures, verdict),
             lead_measures,
-            trend: Vec::new(),
-            windows: Vec::new(),
             verdict,
             reasons: self.reasons(verdict),
             warnings: self.warnings(leads, verdict, tier),
             convergence: self.convergence,
+            ..Extraction::blank(options.clone(), fs, leads.to_vec())
         })
     }
 }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
-
 use crate::{Beat, Extraction, Measure, Measures, Notice, Result, TrendPoint, Verdict};
 
 /// Two windows may place one beat this far apart, and two beats are never as close.
@@ -92,6 +90,21 @@ impl Window {
         }
     }
 
+    /// A whole strip as one row, with every figure whatever its verdict.
+    pub(crate) fn of_strip(strip: &Extraction) -> Self {
+        Self {
+            samples: 0..strip.sample_count,
+            start_s: 0.0,
+            end_s: strip.sample_count as f64 / strip.fs_hz,
+            verdict: strip.verdict,
+            reasons: strip.reasons.clone(),
+            lead: Some(strip.best_lead),
+            measures: strip.measures.clone(),
+            beats: strip.beats.clone(),
+            pending: Pending::default(),
+        }
+    }
+
     /// Gives its amplitudes in this lead, if the lead has any.
     pub(super) fn prefer_lead(&mut self, lead: usize) {
         if let Some(&values @ [Some(_), _]) = self.pending.amplitudes.get(lead) {
@@ -133,29 +146,6 @@ impl Window {
         self.pending.tq_intervals =
             found.tq_intervals.iter().map(clipped).filter(|tq| !tq.is_empty()).collect();
     }
-
-    pub(crate) fn row<'a>(&'a self, leads: &'a [String]) -> Row<'a> {
-        Row {
-            start_s: self.start_s,
-            end_s: self.end_s,
-            verdict: self.verdict.name(),
-            reason_codes: self.reasons.iter().map(|reason| reason.code.as_str()).collect(),
-            lead: self.lead.map(|lead| leads[lead].as_str()),
-            measures: &self.measures,
-        }
-    }
-}
-
-/// A window as it stands in the JSON.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Row<'a> {
-    start_s: f64,
-    end_s: f64,
-    verdict: &'static str,
-    reason_codes: Vec<&'a str>,
-    lead: Option<&'a str>,
-    #[serde(flatten)]
-    measures: &'a Measures,
 }
 
 /// Gives a result its table, and with it the beats, the T-Q intervals and the trend.

@@ -249,7 +249,9 @@ fn no_input_breaks_a_method() {
                         "{method}, seed {seed}"
                     );
                 }
-                Err(Error::Failed(cause)) => failures.push((seed, method, cause)),
+                Err(Error::Failed(cause) | Error::Internal(cause)) => {
+                    failures.push((seed, method, cause))
+                }
                 Err(_) => {}
             }
         }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod damage;
+mod odd_rhythms;
 mod options;
 mod saved;
 mod stream;
