@@ -231,6 +231,14 @@ static void wrong_files(void) {
     FAILS(afx_result_from_bytes("\x89" "AFX", 4, &out.result, &error), LIBAFX_ERROR_FORMAT, "truncated");
 }
 
+static void worded_remedies(void) {
+    FAILS(afx_extract(&samples, 5, NULL, NULL, &out.result, &error), LIBAFX_ERROR_SIGNAL, "option 'fs'");
+    OK(afx_set_wording(LIBAFX_WORDING_PYTHON, &error));
+    FAILS(afx_set_wording(0, &error), LIBAFX_ERROR_ARGUMENT, "LIBAFX_WORDING");
+    FAILS(afx_extract(&samples, 5, NULL, NULL, &out.result, &error), LIBAFX_ERROR_SIGNAL, "fs_hz=");
+    OK(afx_set_wording(LIBAFX_WORDING_C, &error));
+}
+
 int main(void) {
     OK(afx_simulate(NULL, &simulated, &error));
     OK(afx_result_recording(simulated, &recording, &error));
@@ -249,6 +257,7 @@ int main(void) {
     wrong_values();
     wrong_text();
     wrong_files();
+    worded_remedies();
     CHECK(!memcmp(&out, &untouched, sizeof out));
 
     afx_online_ica_free(ica);
