@@ -2,6 +2,10 @@
 //!
 //! A detector on the leads would take electrode motion for beats. After the separation, some
 //! sources hold little but QRS complexes, and a threshold finds them.
+//!
+//! af-beats' detector does no better here. With twelve leads the cleaning is the same; with two and
+//! 0.5 mV of motion, the noise falls by 10.5 dB (on the leads) or 13.2 dB (on all sources), against
+//! 15.3 dB, in the trial of `cargo xtask reproduce`.
 
 use std::ops::Range;
 
