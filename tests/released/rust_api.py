@@ -121,6 +121,12 @@ def trait(scope: Scope, name: str, about: Json) -> Iterator[str]:
         yield f"dyn {name}"
 
 
+def elided(line: str) -> str:
+    """`impl<'a> T<'a>` is `impl T<'_>` where only the type and a method's `self` name `'a`."""
+    is_unused = line.count("'l0") == 1 + line.startswith("method ")
+    return line.replace("<'l0>", "") if is_unused else line
+
+
 def implementation(scope: Scope, about: Json) -> Iterator[str]:
     if about["blanket_impl"] or about["is_negative"]:
         return
@@ -179,5 +185,6 @@ def promises(crates: list[Json], released: set[str]) -> set[str]:
     for crate in crates:
         for item in crate["index"].values():
             if "impl" in item["inner"] and item["crate_id"] == 0:
-                lines |= set(implementation(Scope(crate, ours, items), item["inner"]["impl"]))
+                found = implementation(Scope(crate, ours, items), item["inner"]["impl"])
+                lines |= set(map(elided, found))
     return lines

@@ -18,6 +18,9 @@ pub struct Closed { pub b: u8, c: u8 }
 impl Closed { pub const fn new() -> Self { todo!() } pub fn get(&self) -> Open { todo!() } }
 pub enum Whole { One, Two { x: u8 } }
 #[non_exhaustive] pub enum Growing { First }
+pub struct Lent<'a>(&'a u8);
+impl<'a> Default for Lent<'a> { fn default() -> Self { todo!() } }
+impl<'b> Lent<'b> { pub fn size(&self) {} }
 pub trait Step { fn step(&self); }
 pub type Outcome<T> = Result<T, Whole>;
 pub fn run<T: Copy>(input: T) -> Outcome<u8> { todo!() }
@@ -43,10 +46,12 @@ RUST_BREAKS = [
 ]
 RUST_GROWTH = [
     ("inner", "moved"),
+    ("impl<'a> Default for Lent<'a>", "impl Default for Lent<'_>"),
+    ("impl<'b> Lent<'b>", "impl Lent<'_>"),
     ("pub use inner::Open;", "pub use inner::{Open, Open as O}; pub fn more() {}"),
     ("<T: Copy>(input: T) -> Outcome<u8>", "<U>(x: U) -> Result<u8, Whole> where U: Copy"),
     ("pub fn get", "pub const fn get"),
-    ("-> Self", "-> Closed"),
+    ("new() -> Self", "new() -> Closed"),
     ("c: u8", "c: u8, pub d: u8"),
     ("First", "First, Second"),
     ("fn step(&self);", "fn step(&self); fn more(&self) {}"),
