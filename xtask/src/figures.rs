@@ -31,6 +31,13 @@ pub(crate) fn measure(arguments: &[&str]) -> Result<()> {
     script(arguments[0], &arguments[1..])
 }
 
+pub(crate) fn fit_rhythm(flags: &[&str]) -> Result<()> {
+    let weights = root().join("crates/af-rhythm/src/weights.txt");
+    let mut fit = cargo();
+    fit.args(["run", "--release", "--package", "afx-rhythm-fit", "--"]);
+    run(fit.arg(recordings()?).arg(weights).args(flags))
+}
+
 pub(crate) fn reproduce(flags: &[&str]) -> Result<()> {
     run(cargo().args(["run", "--release", "--package", "afx-papers", "--"]).args(flags))
 }

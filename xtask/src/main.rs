@@ -18,6 +18,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   test [NAME...]        run every test, or the groups that are named
   accuracy [FLAG...]    score every method against a known truth
   measure NAME [ARG...] print figures on the public data beside their targets
+  fit-rhythm [FLAG...]  refit the rhythm's weights, and print cross-validated figures
   reproduce [FLAG...]   rerun the experiments of the five papers
   bench [PART...]       time afx beside NumPy, scikit-learn and python-picard
   mex                   build the MEX file of bindings/matlab, for Octave or else MATLAB
@@ -33,6 +34,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["test", names @ ..] => test::run(names)?,
         ["accuracy", flags @ ..] => figures::accuracy(flags)?,
         ["measure", arguments @ ..] => figures::measure(arguments)?,
+        ["fit-rhythm", flags @ ..] => figures::fit_rhythm(flags)?,
         ["reproduce", flags @ ..] => figures::reproduce(flags)?,
         ["bench", parts @ ..] => figures::bench(parts)?,
         ["mex"] => mex::build_in_checkout()?,

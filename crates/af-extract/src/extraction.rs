@@ -8,7 +8,7 @@ use af_dsp::Spectrum;
 use af_linalg::Matrix;
 use af_record::{Host, Message};
 
-use crate::{Measures, Options, Window};
+use crate::{Episode, Measures, Options, Rhythm, Window};
 
 /// The atrial activity of a recording, its measures, and how far to trust them.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +48,7 @@ pub struct Extraction {
     pub trend: Vec<TrendPoint>,
     /// The table over time, of a recording longer than
     /// [`Stream::LONGEST_STRIP_S`](crate::Stream::LONGEST_STRIP_S). The measures are then medians
-    /// over the windows with f-waves, and there is no spatial filter or topography.
+    /// over the windows of its episodes that have f-waves, and there is no spatial filter or topography.
     pub windows: Vec<Window>,
     /// Whether the measures describe f-waves.
     pub verdict: Verdict,
@@ -58,6 +58,16 @@ pub struct Extraction {
     pub warnings: Vec<Notice>,
     /// How the method's iteration ended.
     pub convergence: Convergence,
+    /// What the atria do. Of a long recording: the rhythm of most of its episodes' time.
+    pub rhythm: Rhythm,
+    /// The probability of fibrillation or flutter; none if the rhythm is unknown.
+    pub af_probability: Option<f64>,
+    /// The time in fibrillation or flutter, over the time whose rhythm is known.
+    pub af_burden: Option<f64>,
+    /// The times of fibrillation or flutter, in order. A strip is one episode, or none.
+    pub episodes: Vec<Episode>,
+    /// In flutter, one mean cycle in mV: one row per input lead. Otherwise it is empty.
+    pub flutter_wave: Matrix,
 }
 
 impl Extraction {
@@ -98,6 +108,11 @@ impl Extraction {
             reasons: Vec::new(),
             warnings: Vec::new(),
             convergence: Convergence { converged: true, iterations: 0 },
+            rhythm: Rhythm::Unknown,
+            af_probability: None,
+            af_burden: None,
+            episodes: Vec::new(),
+            flutter_wave: Matrix::default(),
             leads,
         }
     }

@@ -3,13 +3,14 @@
 use af_beats::{Beats, Locked};
 use af_linalg::{Matrix, View};
 use af_record::Recording;
+use af_rhythm::Assessment;
 
 use crate::contain::contained;
 use crate::measuring::{Meter, Subject};
 use crate::methods::{Activity, Input};
 use crate::prepare::{self, Prepared};
 use crate::verdict::Evidence;
-use crate::{Beat, Error, Extraction, Measurement, Options, Result, stream};
+use crate::{Beat, Error, Extraction, Measurement, Options, Result, rhythm, stream};
 
 /// Runs one method on any number of recordings, and keeps its plans between them.
 #[derive(Debug)]
@@ -48,10 +49,13 @@ impl Extractor {
         if let Some(long) = stream::in_windows(recording, &self.options)? {
             return Ok(long);
         }
-        contained(|| self.extract_strip(recording))
+        Ok(contained(|| self.extract_strip(recording))?.0)
     }
 
-    fn extract_strip(&mut self, recording: &Recording) -> Result<Extraction> {
+    pub(crate) fn extract_strip(
+        &mut self,
+        recording: &Recording,
+    ) -> Result<(Extraction, Assessment)> {
         let prepared = Prepared::new(recording, &self.options)?;
         let input = Input::new(&prepared, &self.options);
         let output = self.options.method().run(&input)?;
@@ -71,15 +75,13 @@ impl Extractor {
         };
         let measured = meter.measure(&subject)?;
         let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
+        let assessment = rhythm::assess(&prepared, beats, locked)?;
         let (verdict, reasons) = Evidence::gather(&subject, &measured, meter, locked)?.judge();
 
         prepared.restore_gaps(&mut atrial);
         let (spatial_filter, topography) =
             spatial_pattern(&output.activity, &prepared, measured.best_lead)?.unzip();
-        Ok(Extraction {
-            options: self.options.clone(),
-            fs_hz: recording.fs(),
-            leads: recording.leads().to_vec(),
+        let mut result = Extraction {
             sample_count: recording.sample_count(),
             atrial,
             best_lead: measured.best_lead,
@@ -93,12 +95,14 @@ impl Extractor {
             measures: measured.measures,
             lead_measures: measured.lead_measures,
             trend: measured.trend,
-            windows: Vec::new(),
             verdict,
             reasons,
             warnings: [&prepared.warnings[..], &output.warnings].concat(),
             convergence: output.convergence,
-        })
+            ..Extraction::blank(self.options.clone(), recording.fs(), recording.leads().to_vec())
+        };
+        result.set_rhythm(&assessment);
+        Ok((result, assessment))
     }
 
     /// The measures of an atrial signal that the caller has extracted in some other way.

@@ -20,7 +20,7 @@ use af_dsp::Spectrum;
 use af_linalg::Matrix;
 
 use crate::{
-    Beat, Extraction, Measure, Measurement, Measures, Notice, Options, TrendPoint, Window,
+    Beat, Episode, Extraction, Measure, Measurement, Measures, Notice, Options, TrendPoint, Window,
 };
 
 /// Where fields go. Later releases add fields, and never remove one.
@@ -187,6 +187,15 @@ impl Extraction {
             optional("signal", Some(self.signal())).only(HOSTS),
         ]);
         fields.extend(of_measures(&self.measures, &self.lead_measures, &self.leads));
+        let polarity = |lead| self.flutter_polarity(lead).map_or("", |it| it.name());
+        fields.extend([
+            texts("flutter_polarity", (0..self.leads.len()).map(polarity)).within("per_lead"),
+            text("rhythm", self.rhythm.name()),
+            number("af_probability", self.af_probability),
+            number("af_burden", self.af_burden),
+            matrix("flutter_wave", &self.flutter_wave),
+        ]);
+        fields.extend(of_episodes(&self.episodes));
         fields.extend(of_frequencies(&self.trend, &self.spectrum));
         fields.extend(of_windows(&self.windows, &self.leads));
         fields.extend(of_beats(&self.beats));
@@ -270,7 +279,25 @@ pub fn of_windows<'a>(windows: &'a [Window], leads: &'a [String]) -> Vec<Field<'
         texts("lead", rows().map(|window| lead(window).map_or("", String::as_str))),
     ];
     fields.extend(columns(Measure::ALL.iter(), rows().map(|window| &window.measures)));
+    fields.extend([
+        texts("rhythm", rows().map(|window| window.rhythm.name())),
+        list("af_probability", numbers(rows().map(|window| window.af_probability))),
+        list("af_burden", numbers(rows().map(|window| window.af_burden))),
+    ]);
     fields.into_iter().map(|column| column.within("windows")).collect()
+}
+
+/// The columns of the table of episodes, in the group `episodes`. New ones go last.
+pub fn of_episodes(episodes: &[Episode]) -> Vec<Field<'_>> {
+    let rows = || episodes.iter();
+    let fields = [
+        list("start_s", numbers(rows().map(|it| it.start_s))),
+        list("end_s", numbers(rows().map(|it| it.end_s))),
+        texts("rhythm", rows().map(|it| it.rhythm.name())),
+        list(Measure::DOMINANT_FREQUENCY.name, numbers(rows().map(|it| it.frequency_hz))),
+        list(Measure::HEART_RATE.name, numbers(rows().map(|it| it.heart_rate_per_min))),
+    ];
+    fields.into_iter().map(|column| column.within("episodes")).collect()
 }
 
 /// The fields that describe beats.

@@ -51,6 +51,7 @@ measures! {
     HEART_RATE: "heart_rate_per_min", "/min", false, "The mean ventricular rate";
     IRREGULARITY: "rr_irregularity", "", false, "How much the intervals between beats vary";
     TQ_SHARE: "tq_share", "", false, "The share of time between T waves and QRS complexes";
+    CONDUCTION_RATIO: "conduction_ratio", "", false, "In flutter, its waves for each beat";
 }
 
 impl Measure {

@@ -35,6 +35,17 @@ const ECTOPIC: [Wave; 5] = [
     Wave(0.170, 0.055, [-0.05, -0.22, 0.22, 0.32, 0.18, -0.08, -0.16, -0.16]),
     Wave(0.280, 0.045, [-0.10, -0.45, 0.38, 0.60, 0.38, -0.12, -0.32, -0.32]),
 ];
+/// From the apex of the right ventricle: the pacemaker's spike, and a superior axis.
+const PACED: [Wave; 5] = [
+    Wave(-0.070, 0.001, [0.30, -0.60, -0.50, -0.80, -0.90, -0.80, -0.50, -0.30]),
+    Wave(-0.020, 0.022, [0.35, -0.60, -0.50, -0.90, -1.00, -0.80, -0.50, -0.25]),
+    Wave(0.020, 0.022, [0.55, -0.70, -0.60, -1.00, -1.00, -0.70, -0.30, 0.05]),
+    Wave(0.180, 0.055, [-0.10, 0.16, 0.14, 0.24, 0.26, 0.20, 0.12, 0.04]),
+    Wave(0.290, 0.045, [-0.18, 0.32, 0.26, 0.45, 0.48, 0.38, 0.22, 0.08]),
+];
+/// A low atrial focus, whose P wave is inverted and nearer to the QRS complex, by this time.
+const PREMATURE_P_GAIN: f64 = -0.7;
+const PREMATURE_P_DELAY_S: f64 = 0.02;
 /// The right atrium, then the left.
 const P_WAVE: [Wave; 2] = [
     Wave(-0.160, 0.017, [0.04, 0.10, 0.07, 0.06, 0.05, 0.04, 0.04, 0.03]),
@@ -89,7 +100,11 @@ impl Complexes {
     pub(crate) fn paint_qrst(&self, beat: &Beat, canvas: &mut Canvas) {
         let breath = (TAU * self.breathing_hz * beat.time).sin();
         let stretch = f64::from(beat.cycle).min(1.6).powf(0.4);
-        let waves: &[Wave] = if beat.ectopic { &self.ectopic } else { &self.normal };
+        let waves: &[Wave] = match (beat.ectopic, beat.paced) {
+            (true, _) => &self.ectopic,
+            (_, true) => &PACED,
+            _ => &self.normal,
+        };
         for &Wave(centre, width, weights) in waves {
             let late = centre > REPOLARISATION_S;
             let (stretch, gain) = if late { (stretch, beat.t_gain.into()) } else { (1.0, 1.0) };
@@ -102,8 +117,10 @@ impl Complexes {
     }
 
     pub(crate) fn paint_p_wave(&self, beat: &Beat, canvas: &mut Canvas) {
+        let (delay, gain) =
+            if beat.premature { (PREMATURE_P_DELAY_S, PREMATURE_P_GAIN) } else { (0.0, 1.0) };
         for Wave(centre, width, weights) in self.p_wave {
-            canvas.paint(Wave(beat.time + centre, width, weights));
+            canvas.paint(Wave(beat.time + centre + delay, width, weights.map(|w| gain * w)));
         }
     }
 }

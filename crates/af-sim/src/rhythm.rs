@@ -20,6 +20,9 @@ pub(crate) struct Beat {
     pub(crate) t_gain: f32,
     pub(crate) ectopic: bool,
     pub(crate) p_wave: bool,
+    /// From another focus in the atria, and so with another P wave.
+    pub(crate) premature: bool,
+    pub(crate) paced: bool,
 }
 
 /// The stretches with f-waves or flutter waves. They may reach beyond the recording.
@@ -58,10 +61,17 @@ pub(crate) fn beats(
     let mut due = -MARGIN_S - random.uniform(0.0, mean);
     let (mut last, mut recent) = (due, None);
     while due < simulation.duration_s + MARGIN_S {
+        let in_sinus = depth(episodes, due) == 0.0;
+        // It resets the sinus node, so no full pause follows. No number is drawn without cause,
+        // which would give other patients.
+        let share = simulation.premature_share;
+        let premature = in_sinus && share > 0.0 && random.uniform(0.0, 1.0) < share;
         let interval = match simulation.rhythm {
+            _ if premature => (sinus * random.uniform(0.6, 0.8)).max(REFRACTORY_S),
+            _ if simulation.paced && !in_sinus => mean,
             Rhythm::Flutter(Conduction::Fixed(waves)) => f64::from(waves) / simulation.frequency(),
             Rhythm::Flutter(_) => (2 + random.index(3)) as f64 / simulation.frequency(),
-            _ if depth(episodes, due) > 0.0 => irregular(mean, random),
+            _ if !in_sinus => irregular(mean, random),
             _ => sinus * (1.0 + 0.03 * (TAU * breathing_hz * due).sin() + 0.01 * random.normal()),
         };
         // An ectopic beat takes the place of the one that was due, hence the pause after it.
@@ -75,6 +85,8 @@ pub(crate) fn beats(
             t_gain: (1.0 + 0.15 * ((time - last) / usual).ln() + 0.015 * random.normal()) as f32,
             ectopic,
             p_wave: !ectopic && depth(episodes, time - 0.16) == 0.0,
+            premature,
+            paced: simulation.paced && !ectopic,
         });
         (last, recent) = (time, Some(usual));
         due += interval;

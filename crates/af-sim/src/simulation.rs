@@ -9,7 +9,7 @@ pub enum Rhythm {
     Fibrillation,
     /// Periodic waves, to which the beats are locked.
     Flutter(Conduction),
-    /// A P wave before each beat, and no f-waves.
+    /// A P wave before each beat, and no f-waves. A high heart rate makes it sinus tachycardia.
     Sinus,
     /// Stretches of sinus rhythm and of fibrillation in turn, beginning with sinus rhythm.
     Paroxysmal,
@@ -48,6 +48,11 @@ pub struct Simulation {
     pub heart_rate_bpm: f64,
     /// The chance that a beat is a wide, early ventricular one, 0 to 0.5. Default 0.
     pub ectopic_share: f64,
+    /// The chance that a beat of sinus rhythm is a premature atrial one, 0 to 0.5. Default 0.
+    pub premature_share: f64,
+    /// Whether a pacemaker drives the ventricles: wide beats after a spike. They follow the P waves
+    /// of sinus rhythm, and otherwise come regularly at the heart rate. Default false.
+    pub paced: bool,
     /// The RMS of the white noise in each independent lead, in mV. Default 0.005.
     pub noise_mv: f64,
     /// The RMS of the baseline wander in each independent lead, in mV. Default 0.03.
@@ -73,6 +78,8 @@ impl Default for Simulation {
             amplitude_mv: None,
             heart_rate_bpm: 80.0,
             ectopic_share: 0.0,
+            premature_share: 0.0,
+            paced: false,
             noise_mv: 0.005,
             wander_mv: 0.03,
             mains_hz: None,
@@ -92,6 +99,8 @@ crate::builders!(Simulation {
     with_amplitude_mv(amplitude_mv: impl Into<Option<f64>>),
     with_heart_rate_bpm(heart_rate_bpm: f64),
     with_ectopic_share(ectopic_share: f64),
+    with_premature_share(premature_share: f64),
+    with_paced(paced: bool),
     with_noise_mv(noise_mv: f64),
     with_wander_mv(wander_mv: f64),
     with_mains_hz(mains_hz: impl Into<Option<f64>>),
@@ -116,6 +125,7 @@ impl Simulation {
         within("amplitude_mv", self.amplitude(), 0.0, 10.0)?;
         within("heart_rate_bpm", self.heart_rate_bpm, 20.0, 200.0)?;
         within("ectopic_share", self.ectopic_share, 0.0, 0.5)?;
+        within("premature_share", self.premature_share, 0.0, 0.5)?;
         within("noise_mv", self.noise_mv, 0.0, 10.0)?;
         within("wander_mv", self.wander_mv, 0.0, 10.0)?;
         within("mains_hz", self.mains_hz.unwrap_or(50.0), 10.0, 400.0)?;

@@ -67,6 +67,12 @@ struct Patient {
     /// The share of wide, early beats, 0 to 0.5
     #[arg(long, value_name = "SHARE", default_value_t = Simulation::default().ectopic_share)]
     ectopic: f64,
+    /// In sinus rhythm, the share of premature atrial beats, 0 to 0.5
+    #[arg(long, value_name = "SHARE", default_value_t = Simulation::default().premature_share)]
+    premature: f64,
+    /// Pace the ventricles
+    #[arg(long)]
+    paced: bool,
     /// The RMS of the white noise
     #[arg(long, value_name = "MV", default_value_t = Simulation::default().noise_mv)]
     noise: f64,
@@ -107,6 +113,7 @@ impl Patient {
         (it.frequency_hz, it.amplitude_mv) = (self.frequency, self.amplitude);
         (it.heart_rate_bpm, it.ectopic_share) = (self.heart_rate, self.ectopic);
         (it.noise_mv, it.wander_mv, it.mains_hz) = (self.noise, self.wander, self.mains);
+        (it.premature_share, it.paced) = (self.premature, self.paced);
         Ok(it)
     }
 }

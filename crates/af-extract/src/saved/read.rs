@@ -8,7 +8,8 @@ use af_record::{Message, Recording, Setting};
 
 use super::{Result, Saved, SavedError, damaged, printable, wire};
 use crate::{
-    Beat, Convergence, Extraction, Measure, Measures, Notice, Options, TrendPoint, Verdict, Window,
+    Beat, Convergence, Episode, Extraction, Measure, Measures, Notice, Options, Rhythm, TrendPoint,
+    Verdict, Window,
 };
 
 /// Holds what a later release added and this one has to leave out.
@@ -70,10 +71,37 @@ impl Reader {
         found.ok_or_else(|| self.newer("verdict", name))
     }
 
+    fn rhythm(&mut self, name: String) -> Rhythm {
+        Rhythm::find(&name).unwrap_or_else(|| {
+            self.unknown.insert(format!("rhythm={name}"));
+            Rhythm::Unknown
+        })
+    }
+
+    /// The rhythm, the probability and the burden, which the first release did not save.
+    fn atria(&mut self, wire: Option<wire::Atria>) -> (Rhythm, Option<f64>, Option<f64>) {
+        let share = |value: Option<f64>| value.filter(|value| (0.0..=1.0).contains(value));
+        let read = |it: wire::Atria| {
+            (self.rhythm(it.rhythm), share(it.af_probability), share(it.af_burden))
+        };
+        wire.map(read).unwrap_or_default()
+    }
+
+    fn episode(&mut self, wire: wire::Episode) -> Episode {
+        let mut episode = Episode::new(wire.start_s..wire.end_s, self.rhythm(wire.rhythm));
+        episode.frequency_hz = wire.frequency_hz.filter(|hz| hz.is_finite());
+        episode.heart_rate_per_min = wire.heart_rate_per_min.filter(|rate| rate.is_finite());
+        episode
+    }
+
     fn window(&mut self, wire: wire::Window, beats: &[Beat], fs: f64) -> Result<Window> {
         let wire::Interval { start, end } = wire.samples;
         let before = |limit| beats.partition_point(|beat| beat.sample < limit);
+        let (rhythm, af_probability, af_burden) = self.atria(wire.atria);
         Ok(Window {
+            rhythm,
+            af_probability,
+            af_burden,
             samples: start..end,
             start_s: start as f64 / fs,
             end_s: end as f64 / fs,
@@ -107,7 +135,13 @@ impl Reader {
         }
         let windows = wire.windows.into_iter().map(|it| self.window(it, &beats, input.fs()));
         let windows = windows.collect::<Result<_>>()?;
+        let (rhythm, af_probability, af_burden) = self.atria(wire.atria);
         Ok(Extraction {
+            rhythm,
+            af_probability,
+            af_burden,
+            episodes: wire.episodes.into_iter().map(|it| self.episode(it)).collect(),
+            flutter_wave: matrix(wire.flutter_wave_mv)?,
             options,
             fs_hz: input.fs(),
             leads: input.leads().to_vec(),
@@ -138,7 +172,11 @@ fn check(result: &Extraction, input: &Recording) -> Result<()> {
     let per_lead = |values: &Option<Vec<f64>>| values.as_ref().is_none_or(|v| v.len() == leads);
     let inside = |beat: &Beat| beat.sample.max(beat.qrs_onset).max(beat.t_end) <= samples;
     let (beats, patterns) = (&result.beats, &result.source_topographies);
+    let borders = result.episodes.iter().flat_map(|episode| [episode.start_s, episode.end_s]);
+    let borders = [0.0].into_iter().chain(borders).chain([(samples + 1) as f64 / input.fs()]);
     let rules = [
+        ("episodes", borders.is_sorted()),
+        ("flutter wave", [0, leads].contains(&result.flutter_wave.rows())),
         ("atrial signal", (result.atrial.rows(), result.atrial.cols()) == (leads, samples)),
         ("windows", result.windows.iter().all(|window| window.lead < Some(leads))),
         ("best lead", result.best_lead < leads),

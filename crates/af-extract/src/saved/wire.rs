@@ -58,6 +58,28 @@ pub(super) struct Outcome {
     pub(super) iterations: usize,
     #[serde(default)]
     pub(super) windows: Vec<Window>,
+    #[serde(default)]
+    pub(super) atria: Option<Atria>,
+    #[serde(default)]
+    pub(super) episodes: Vec<Episode>,
+    #[serde(default)]
+    pub(super) flutter_wave_mv: Matrix,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Atria {
+    pub(super) rhythm: String,
+    pub(super) af_probability: Option<f64>,
+    pub(super) af_burden: Option<f64>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Episode {
+    pub(super) start_s: f64,
+    pub(super) end_s: f64,
+    pub(super) rhythm: String,
+    pub(super) frequency_hz: Option<f64>,
+    pub(super) heart_rate_per_min: Option<f64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -67,10 +89,12 @@ pub(super) struct Window {
     pub(super) reasons: Vec<Notice>,
     pub(super) lead: Option<usize>,
     pub(super) measures: Measures,
+    #[serde(default)]
+    pub(super) atria: Option<Atria>,
 }
 
 /// Row after row.
-#[derive(Deserialize, Serialize)]
+#[derive(Default, Deserialize, Serialize)]
 pub(super) struct Matrix {
     pub(super) rows: usize,
     pub(super) cols: usize,

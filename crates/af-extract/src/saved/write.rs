@@ -5,7 +5,7 @@ use af_record::{Host, Message, Recording, Setting};
 use serde_bytes::ByteBuf;
 
 use super::wire;
-use crate::{Beat, Extraction, Measures, Notice, Options, TrendPoint, Window};
+use crate::{Beat, Episode, Extraction, Measures, Notice, Options, Rhythm, TrendPoint, Window};
 
 const PIECE_VALUES: usize = 1 << 24;
 /// Whichever host saves it, a file reads the same in a release that knows no remedies.
@@ -63,7 +63,24 @@ fn outcome(result: &Extraction) -> wire::Outcome {
         converged: result.convergence.converged,
         iterations: result.convergence.iterations,
         windows: result.windows.iter().map(window).collect(),
+        atria: atria(result.rhythm, result.af_probability, result.af_burden),
+        episodes: result.episodes.iter().map(episode).collect(),
+        flutter_wave_mv: matrix(result.flutter_wave.view()),
     }
+}
+
+fn atria(
+    rhythm: Rhythm,
+    af_probability: Option<f64>,
+    af_burden: Option<f64>,
+) -> Option<wire::Atria> {
+    Some(wire::Atria { rhythm: rhythm.name().to_owned(), af_probability, af_burden })
+}
+
+fn episode(episode: &Episode) -> wire::Episode {
+    let Episode { start_s, end_s, rhythm, frequency_hz, heart_rate_per_min, .. } = *episode;
+    let rhythm = rhythm.name().to_owned();
+    wire::Episode { start_s, end_s, rhythm, frequency_hz, heart_rate_per_min }
 }
 
 fn window(window: &Window) -> wire::Window {
@@ -73,6 +90,7 @@ fn window(window: &Window) -> wire::Window {
         reasons: window.reasons.iter().map(notice).collect(),
         lead: window.lead,
         measures: measures(&window.measures),
+        atria: atria(window.rhythm, window.af_probability, window.af_burden),
     }
 }
 

@@ -10,6 +10,7 @@
 //! A window answers for one hop. It fades in over the previous window's output, which needs no
 //! care for sign or scale: every method gives the atrial activity of each lead in mV.
 
+mod figures;
 mod layout;
 mod median;
 mod notices;
@@ -21,7 +22,9 @@ use std::ops::Range;
 
 use af_linalg::{Matrix, View};
 use af_record::{Message, Recording, tidy_lead_names};
+use af_rhythm::Assessment;
 
+use crate::contain::contained;
 use crate::prepare::Prepared;
 use crate::{Error, Extraction, Extractor, Options, Result};
 use layout::Layout;
@@ -206,12 +209,15 @@ impl Stream {
     /// Runs the window that ends with the input, and makes the output final up to `end`.
     fn settle(&mut self, end: usize) {
         let (hop, origin) = (self.settled..end, self.pushed - self.input[0].len());
-        let mut outcome = self.extract(origin..self.pushed);
+        let (mut outcome, mut assessment) = match self.extract(origin..self.pushed) {
+            Ok((found, assessment)) => (Ok(found), assessment),
+            Err(error) => (Err(error), Assessment::default()),
+        };
         if let Ok(found) = &mut outcome {
-            window::judge_own_part(found, hop.start - origin..hop.end - origin);
+            window::judge_own_part(found, &mut assessment, hop.start - origin..hop.end - origin);
         }
         let mut window = Window::new(hop.clone(), self.fs, &outcome);
-        self.overview.add(&mut window, &outcome);
+        self.overview.add(&mut window, &outcome, &assessment, origin as f64 / self.fs);
         if let Ok(found) = &outcome {
             window.place_beats(found, origin, &mut self.last_beat);
         }
@@ -231,14 +237,15 @@ impl Stream {
         self.settled = end;
     }
 
-    fn extract(&mut self, span: Range<usize>) -> Result<Extraction> {
+    fn extract(&mut self, span: Range<usize>) -> Result<(Extraction, Assessment)> {
         if let Some(beats) = self.options.beats() {
             let later = &beats[beats.partition_point(|&beat| beat < span.start)..];
             let inside = later.iter().take_while(|&&beat| beat < span.end);
             self.extractor.options.set_beats(Some(inside.map(|beat| beat - span.start).collect()));
         }
         let recording = Recording::new(oldest(&self.input, span.len()), self.fs)?;
-        self.extractor.extract(&recording.with_leads(&self.leads)?)
+        let recording = recording.with_leads(&self.leads)?;
+        contained(|| self.extractor.extract_strip(&recording))
     }
 }
 

@@ -1,27 +1,25 @@
 //! The summary of all windows, in bounded memory.
 
-use af_dsp::Spectrum;
-use af_linalg::View;
+use af_linalg::{Matrix, View};
+use af_rhythm::Assessment;
 
+use super::figures::{Figures, Tier};
 use super::median::Medians;
 use super::notices::{Notices, clock};
 use super::window::{AMPLITUDES, Window, findings};
-use crate::{Convergence, Error, Extraction, Measure, Message, Notice, Options, Result, Verdict};
+use crate::{
+    Convergence, Error, Extraction, Measure, Message, Notice, Options, Result, Rhythm, Verdict,
+};
 
 /// The shortest stretch that is called an episode of fibrillation.
 const EPISODE_S: f64 = 30.0;
-/// A day of default windows has exact medians.
-const MEDIAN_WINDOWS: usize = 10_000;
-const LEAD_MEDIAN_WINDOWS: usize = 512;
 /// Another lead takes over when it has been the best this many times as long, so that the
 /// amplitude over time does not jump from lead to lead.
 const TAKEOVER: f64 = 1.5;
-const VERDICTS: [Verdict; 3] = [Verdict::Good, Verdict::Doubtful, Verdict::Unusable];
 
 #[derive(Debug)]
 pub(super) struct Overview {
-    /// For each of [`VERDICTS`], the windows that earned it or a better one.
-    tiers: [Tier; 3],
+    figures: Figures,
     windows: usize,
     seconds: f64,
     /// For each lead, the seconds in which it showed the f-waves best.
@@ -36,87 +34,10 @@ pub(super) struct Overview {
     convergence: Convergence,
 }
 
-#[derive(Debug)]
-struct Tier {
-    windows: usize,
-    seconds: f64,
-    run_s: f64,
-    longest_run_s: f64,
-    overall: Medians,
-    per_lead: Vec<Medians>,
-    /// The sum of the windows' spectra.
-    density: Vec<f64>,
-    resolution: f64,
-    drift: Line,
-}
-
-/// A least-squares line, by Welford's updates.
-#[derive(Debug, Default)]
-struct Line {
-    count: f64,
-    mean: (f64, f64),
-    spread: f64,
-    cross: f64,
-}
-
-impl Line {
-    fn add(&mut self, x: f64, y: f64) {
-        self.count += 1.0;
-        let step = x - self.mean.0;
-        self.mean.0 += step / self.count;
-        self.mean.1 += (y - self.mean.1) / self.count;
-        self.spread += step * (x - self.mean.0);
-        self.cross += step * (y - self.mean.1);
-    }
-
-    fn slope(&self) -> Option<f64> {
-        (self.spread > 0.0).then(|| self.cross / self.spread)
-    }
-}
-
-impl Tier {
-    fn new(leads: usize) -> Self {
-        let all = || Measure::ALL.iter().copied();
-        let per_lead = Medians::new(all().filter(|measure| measure.per_lead), LEAD_MEDIAN_WINDOWS);
-        Self {
-            windows: 0,
-            seconds: 0.0,
-            run_s: 0.0,
-            longest_run_s: 0.0,
-            overall: Medians::new(all(), MEDIAN_WINDOWS),
-            per_lead: vec![per_lead; leads],
-            density: Vec::new(),
-            resolution: 0.0,
-            drift: Line::default(),
-        }
-    }
-
-    fn add(&mut self, window: &Window, found: &Extraction) {
-        self.windows += 1;
-        self.seconds += window.duration_s();
-        self.run_s += window.duration_s();
-        self.longest_run_s = self.longest_run_s.max(self.run_s);
-        self.overall.add(&window.measures);
-        self.per_lead.iter_mut().zip(&found.lead_measures).for_each(|(all, own)| all.add(own));
-        // The bins follow from the rate, so all windows have the same.
-        self.resolution = found.spectrum.resolution();
-        self.density.resize(found.spectrum.density().len(), 0.0);
-        self.density.iter_mut().zip(found.spectrum.density()).for_each(|(sum, bin)| *sum += bin);
-        if let Some(frequency) = window.measures.get(Measure::DOMINANT_FREQUENCY) {
-            self.drift.add(window.middle_s() / 60.0, frequency);
-        }
-    }
-
-    fn mean_spectrum(&self) -> Spectrum {
-        let mean = self.density.iter().map(|sum| sum / self.windows as f64);
-        Spectrum::new(mean.collect(), self.resolution)
-    }
-}
-
 impl Overview {
     pub(super) fn new(leads: usize) -> Self {
         Self {
-            tiers: VERDICTS.map(|_| Tier::new(leads)),
+            figures: Figures::new(leads),
             windows: 0,
             seconds: 0.0,
             votes: vec![0.0; leads],
@@ -142,8 +63,14 @@ impl Overview {
         }
     }
 
-    /// Takes a window into account, and gives it its lead.
-    pub(super) fn add(&mut self, window: &mut Window, outcome: &Result<Extraction>) {
+    /// Takes a window into account, and gives it its lead. Its strip starts at `origin_s`.
+    pub(super) fn add(
+        &mut self,
+        window: &mut Window,
+        outcome: &Result<Extraction>,
+        assessment: &Assessment,
+        origin_s: f64,
+    ) {
         self.windows += 1;
         self.seconds = window.end_s;
         match outcome {
@@ -156,12 +83,7 @@ impl Overview {
                 }
             }
         }
-        for (tier, verdict) in self.tiers.iter_mut().zip(VERDICTS) {
-            match outcome {
-                Ok(found) if found.verdict <= verdict => tier.add(window, found),
-                _ => tier.run_s = 0.0,
-            }
-        }
+        self.figures.add(window, outcome.as_ref().ok(), assessment, origin_s);
     }
 
     fn add_result(&mut self, window: &mut Window, found: &Extraction) {
@@ -189,8 +111,7 @@ impl Overview {
 
     /// A verdict must hold for an episode or for half of the time: among the windows of a day, a
     /// few are misjudged.
-    fn verdict(&self) -> (Verdict, &Tier) {
-        let [good, doubtful, all] = &self.tiers;
+    fn verdict<'a>(&self, [good, doubtful, all]: &'a [Tier; 3]) -> (Verdict, &'a Tier) {
         let lasts = |tier: &Tier| {
             tier.longest_run_s.round() >= EPISODE_S || 2.0 * tier.seconds >= self.seconds
         };
@@ -247,7 +168,8 @@ impl Overview {
         leads: &[String],
     ) -> Result<Extraction> {
         self.check()?;
-        let ((verdict, tier), best_lead) = (self.verdict(), self.lead.unwrap_or(0));
+        let (tiers, course) = self.figures.clone().finish();
+        let ((verdict, tier), best_lead) = (self.verdict(&tiers), self.lead.unwrap_or(0));
         let mut lead_measures: Vec<_> = tier.per_lead.iter().map(Medians::get).collect();
         let mut measures = tier.overall.get();
         measures.set(Measure::FREQUENCY_SLOPE, tier.drift.slope());
@@ -259,7 +181,15 @@ impl Overview {
                 own.clone().iter().for_each(|(measure, _)| own.set(measure, None));
             }
         }
+        let is_flutter = course.rhythm == Rhythm::Flutter;
+        let ratio = measures.get(Measure::CONDUCTION_RATIO);
+        measures.set(Measure::CONDUCTION_RATIO, ratio.filter(|_| is_flutter));
         Ok(Extraction {
+            rhythm: course.rhythm,
+            af_probability: course.af_probability,
+            af_burden: course.af_burden,
+            episodes: course.episodes,
+            flutter_wave: if is_flutter { tier.flutter_wave.1.clone() } else { Matrix::default() },
             best_lead,
             mains_hz: self.mains_hz,
             spectrum: tier.mean_spectrum(),

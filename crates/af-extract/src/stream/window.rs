@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use crate::{Beat, Extraction, Measure, Measures, Notice, Result, TrendPoint, Verdict};
+use af_rhythm::Assessment;
+
+use crate::{
+    Beat, Episode, Extraction, Measure, Measures, Notice, Result, Rhythm, TrendPoint, Verdict,
+};
 
 /// Two windows may place one beat this far apart, and two beats are never as close.
 const SAME_BEAT_S: f64 = 0.12;
@@ -35,6 +39,13 @@ pub struct Window {
     pub measures: Measures,
     /// The beats. Their classes are this window's own.
     pub beats: Vec<Beat>,
+    /// What the atria do, by this window alone. The episodes weigh its neighbours too.
+    pub rhythm: Rhythm,
+    /// The probability of fibrillation or flutter; none if the rhythm is unknown.
+    pub af_probability: Option<f64>,
+    /// The share of it that lies in episodes. A window that is pulled from a stream comes before
+    /// they are known, and has 1 or 0 by its own rhythm.
+    pub af_burden: Option<f64>,
     pub(crate) pending: Pending,
 }
 
@@ -57,11 +68,17 @@ pub(super) fn findings(measures: &Measures, verdict: Verdict) -> Measures {
 }
 
 /// What a window sees further back must not vouch for a hop that is itself flat or missing.
-pub(super) fn judge_own_part(found: &mut Extraction, hop: Range<usize>) {
+pub(super) fn judge_own_part(
+    found: &mut Extraction,
+    assessment: &mut Assessment,
+    hop: Range<usize>,
+) {
     let absent = found.signal()[hop.clone()].iter().filter(|value| !value.is_normal()).count();
     if 2 * absent > hop.len() {
         found.verdict = Verdict::Unusable;
         found.reasons = vec![Notice::new("no_signal", "the signal is mostly flat or missing")];
+        *assessment = Assessment::default();
+        found.set_rhythm(assessment);
     }
 }
 
@@ -74,6 +91,8 @@ impl Window {
                 (Verdict::Unusable, vec![reason], &Measures::default())
             }
         };
+        let atria = |found: &Extraction| (found.rhythm, found.af_probability, found.af_burden);
+        let (rhythm, af_probability, af_burden) = outcome.as_ref().map(atria).unwrap_or_default();
         let found = outcome.as_ref().ok().filter(|_| verdict != Verdict::Unusable);
         let leads = found.iter().flat_map(|found| &found.lead_measures);
         let amplitudes = leads.map(|lead| AMPLITUDES.map(|measure| lead.get(measure))).collect();
@@ -86,6 +105,9 @@ impl Window {
             lead: found.map(|found| found.best_lead),
             measures: findings(measures, verdict),
             beats: Vec::new(),
+            rhythm,
+            af_probability,
+            af_burden,
             pending: Pending { amplitudes, ..Pending::default() },
         }
     }
@@ -101,6 +123,9 @@ impl Window {
             lead: Some(strip.best_lead),
             measures: strip.measures.clone(),
             beats: strip.beats.clone(),
+            rhythm: strip.rhythm,
+            af_probability: strip.af_probability,
+            af_burden: strip.af_burden,
             pending: Pending::default(),
         }
     }
@@ -111,6 +136,14 @@ impl Window {
             self.lead = Some(lead);
             AMPLITUDES.into_iter().zip(values).for_each(|(it, value)| self.measures.set(it, value));
         }
+    }
+
+    fn take_burden_from(&mut self, episodes: &[Episode]) {
+        let later = &episodes[episodes.partition_point(|it| it.end_s <= self.start_s)..];
+        let inside = later.iter().take_while(|it| it.start_s < self.end_s);
+        let overlap = |it: &Episode| it.end_s.min(self.end_s) - it.start_s.max(self.start_s);
+        let share = inside.map(overlap).fold(0.0, |sum, s| sum + s) / self.duration_s();
+        self.af_burden = (share > 0.0 || self.rhythm != Rhythm::Unknown).then_some(share.min(1.0));
     }
 
     pub(super) fn duration_s(&self) -> f64 {
@@ -151,6 +184,7 @@ impl Window {
 /// Gives a result its table, and with it the beats, the T-Q intervals and the trend.
 pub(super) fn attach(mut windows: Vec<Window>, result: &mut Extraction) {
     windows.iter_mut().for_each(|window| window.prefer_lead(result.best_lead));
+    windows.iter_mut().for_each(|window| window.take_burden_from(&result.episodes));
     let intervals =
         windows.iter_mut().flat_map(|window| std::mem::take(&mut window.pending).tq_intervals);
     result.tq_intervals = crate::prepare::merged(intervals.collect());

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use af_extract::{Extraction, Extractor, Measure, Method, Options, Saved, SavedError};
+use af_extract::{
+    Episode, Extraction, Extractor, Measure, Method, Options, Rhythm, Saved, SavedError,
+};
 use af_linalg::{Matrix, Random};
 use af_record::{Host, Message, Recording, Setting};
 use af_sim::Simulation;
@@ -91,6 +93,8 @@ fn the_files_of_format_1_open_whole() {
     let mut text = String::new();
     for saved in [STRIP, LONG].map(|bytes| Saved::from_bytes(bytes).unwrap()) {
         let result = &saved.extraction;
+        assert_eq!((result.rhythm, result.af_burden), (Rhythm::Unknown, None));
+        assert!(result.windows.iter().all(|window| window.rhythm == Rhythm::Unknown));
         // A name that a later release lost would leave this warning.
         assert!(result.warnings.iter().all(|warning| warning.code != "newer_release"));
         let sum = |x: &[f64]| x.iter().filter(|v| v.is_finite()).map(|v| v.abs()).sum::<f64>();
@@ -170,6 +174,8 @@ fn seeds() -> [Vec<u8>; 2] {
         result.beats.iter_mut().for_each(|it| (it.qrs_onset, it.sample, it.t_end) = (1, 2, 3));
         result.tq_intervals = vec![3..5, 6..7];
         result.trend.truncate(2);
+        result.episodes = vec![Episode::new(0.01..0.05, Rhythm::Flutter)];
+        result.flutter_wave = Matrix::zeros(input.leads().len(), 2);
         result.windows.truncate(2);
         (0..).zip(&mut result.windows).for_each(|(k, it)| it.samples = 4 * k..4 * k + 4);
         result.to_bytes(&input).unwrap()

@@ -1,0 +1,58 @@
+//! The pipeline's step that says what the atria do.
+
+use af_beats::{Beats, Locked};
+use af_record::Recording;
+use af_rhythm::{Assessment, Episode, Evidence, Model, Polarity};
+
+use crate::contain::contained;
+use crate::methods::Input;
+use crate::prepare::Prepared;
+use crate::{Extraction, Extractor, Measure, Result, Verdict};
+
+fn gather(prepared: &Prepared, beats: &Beats, locked: Locked) -> Result<Evidence> {
+    Ok(Evidence::gather(prepared.x.view(), beats, locked, &prepared.blank())?)
+}
+
+/// It rests on the ECG and its beats, and so is the same for every method.
+pub(crate) fn assess(prepared: &Prepared, beats: &Beats, locked: Locked) -> Result<Assessment> {
+    Ok(Model::fitted().assess(&gather(prepared, beats, locked)?))
+}
+
+impl Extractor {
+    /// The features by which the rhythm of a strip is judged.
+    pub fn rhythm_evidence(&self, strip: &Recording) -> Result<Evidence> {
+        contained(|| {
+            let prepared = Prepared::new(strip, &self.options)?;
+            let input = Input::new(&prepared, &self.options);
+            let beats = input.beats()?;
+            gather(&prepared, beats, Locked::find(prepared.x.view(), beats)?)
+        })
+    }
+}
+
+impl Extraction {
+    /// Gives a strip its rhythm. In fibrillation or flutter, the whole of it is one episode.
+    pub(crate) fn set_rhythm(&mut self, assessment: &Assessment) {
+        let Assessment { rhythm, af_probability, flutter_hz, .. } = *assessment;
+        let heart_rate = self.measures.get(Measure::HEART_RATE);
+        (self.rhythm, self.af_probability) = (rhythm, af_probability);
+        self.af_burden = af_probability.map(|_| f64::from(rhythm.is_af()));
+        let ratio = flutter_hz.zip(heart_rate).map(|(hz, per_min)| 60.0 * hz / per_min);
+        self.measures.set(Measure::CONDUCTION_RATIO, ratio);
+        let wave = |hz| af_rhythm::mean_cycle(self.atrial.view(), self.fs_hz, hz);
+        self.flutter_wave = flutter_hz.map(wave).unwrap_or_default();
+        self.episodes.clear();
+        if rhythm.is_af() {
+            let mut episode = Episode::new(0.0..self.sample_count as f64 / self.fs_hz, rhythm);
+            let frequency = self.measures.get(Measure::DOMINANT_FREQUENCY);
+            episode.frequency_hz = frequency.filter(|_| self.verdict != Verdict::Unusable);
+            episode.heart_rate_per_min = heart_rate;
+            self.episodes.push(episode);
+        }
+    }
+
+    /// Which way the [flutter wave](Self::flutter_wave) points in a lead, if there is one.
+    pub fn flutter_polarity(&self, lead: usize) -> Option<Polarity> {
+        self.flutter_wave.iter_rows().nth(lead).and_then(Polarity::of)
+    }
+}
