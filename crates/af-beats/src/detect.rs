@@ -5,6 +5,7 @@ use af_linalg::stats;
 use crate::classes::Shapes;
 use crate::downsampled::Downsampled;
 use crate::envelope::envelope;
+use crate::peaked_t;
 
 /// No two beats are closer.
 const REFRACTORY_S: f64 = 0.2;
@@ -26,6 +27,8 @@ struct Peak {
     height: f64,
     /// The envelope between the beats around it, on the same scale.
     floor: f64,
+    /// Whether the flank of a higher peak rises above it within the refractory period.
+    is_masked: bool,
 }
 
 impl Peak {
@@ -47,7 +50,7 @@ impl Peak {
 
 /// The positions of the beats in the downsampled signal.
 pub(crate) fn detect(signal: &Downsampled, shapes: &Shapes) -> Vec<usize> {
-    let peaks = peaks(signal);
+    let peaks = without_t_waves(peaks(signal), signal);
     let (mut beats, mut doubtful) = (Vec::new(), Vec::new());
     for (k, peak) in peaks.iter().enumerate() {
         let neighbours = &peaks[k.saturating_sub(1)..(k + 2).min(peaks.len())];
@@ -66,6 +69,24 @@ pub(crate) fn detect(signal: &Downsampled, shapes: &Shapes) -> Vec<usize> {
     beats.extend(doubtful);
     beats.sort_unstable();
     beats
+}
+
+/// Drops masked peaks, and the T waves that are as high as beats. The beat before such a wave
+/// counts as at least as high, and stays.
+fn without_t_waves(mut peaks: Vec<Peak>, signal: &Downsampled) -> Vec<Peak> {
+    peaks.retain(|peak| peak.height - peak.floor > FAINTEST || peak.is_sharp());
+    let tops: Vec<_> = peaks.iter().map(|peak| (peak.position, peak.height)).collect();
+    let mut kept: Vec<Peak> = Vec::with_capacity(peaks.len());
+    for (peak, is_t_wave) in peaks.into_iter().zip(peaked_t::find(&tops, signal)) {
+        match kept.last_mut() {
+            Some(beat) if is_t_wave => {
+                (beat.height, beat.is_masked) = (beat.height.max(peak.height), false);
+            }
+            _ => kept.push(peak),
+        }
+    }
+    kept.retain(|peak| !peak.is_masked);
+    kept
 }
 
 /// A wide beat has little power in the QRS band, but slopes that the background lacks.
@@ -90,7 +111,7 @@ fn is_wide_beat(position: usize, beats: &[usize], signal: &Downsampled, shapes: 
     shapes.energy(position).sqrt() - background.sqrt() > 0.3 * usual.sqrt()
 }
 
-/// The peaks that top their refractory period.
+/// The peaks that top all others in their refractory period.
 fn peaks(signal: &Downsampled) -> Vec<Peak> {
     let (curve, levels) = envelope(signal);
     let count = levels.peaks.len();
@@ -104,16 +125,19 @@ fn peaks(signal: &Downsampled) -> Vec<Peak> {
     };
     let contexts: Vec<_> = (0..count).map(context).collect();
     let reach = signal.samples(REFRACTORY_S);
-    let tops = (0..curve.len()).filter(|&t| {
-        let before = &curve[t.saturating_sub(reach)..t];
-        let after = &curve[t + 1..(t + 1 + reach).min(curve.len())];
-        after.first().is_none_or(|&next| next <= curve[t])
-            && before.iter().rev().all(|&value| value < curve[t])
-            && after.iter().all(|&value| value <= curve[t])
-    });
+    let near = |t: usize| t.saturating_sub(reach)..(t + 1 + reach).min(curve.len());
+    let is_top = |&t: &usize| {
+        (t == 0 || curve[t - 1] < curve[t]) && curve.get(t + 1).is_none_or(|&next| next <= curve[t])
+    };
+    // Of two that are equal, the earlier wins.
+    let exceeds = |other: usize, t: usize| (curve[other], t) > (curve[t], other);
+    let tops = (0..curve.len())
+        .filter(is_top)
+        .filter(|&t| !near(t).any(|other| exceeds(other, t) && is_top(&other)));
     tops.filter_map(|position| {
         let (beats, floor) = contexts[((position as f64 / levels.block) as usize).min(count - 1)]?;
-        Some(Peak { position, height: curve[position] / beats, floor: floor / beats })
+        let is_masked = near(position).any(|other| exceeds(other, position));
+        Some(Peak { position, height: curve[position] / beats, floor: floor / beats, is_masked })
     })
     .collect()
 }

@@ -10,6 +10,7 @@ mod downsampled;
 mod envelope;
 mod frames;
 pub mod joint_fit;
+mod peaked_t;
 mod prepare;
 mod spatiotemporal;
 

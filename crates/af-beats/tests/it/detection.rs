@@ -61,10 +61,36 @@ fn large_flutter_waves_are_no_beats() {
 #[test]
 fn tall_t_waves_are_no_beats() {
     let ecg = simulate(|s| s.heart_rate_bpm = 60.0);
-    let t_wave =
-        |t: usize, beat: usize| (-0.5 * ((t as f64 - beat as f64 - 125.0) / 17.0).powi(2)).exp();
-    let x =
-        changed(&ecg, |t, x| x + 1.5 * ecg.beats.iter().map(|&beat| t_wave(t, beat)).sum::<f64>());
+    assert_finds_in_all_and_in_v1(&with_waves(&ecg, &[(0.25, 0.034, 1.5)]), &ecg);
+}
+
+/// Adds bell-shaped waves after each beat, each given by its delay, width and height.
+fn with_waves(ecg: &Simulated, waves: &[(f64, f64, f64)]) -> Matrix {
+    let wave = |since: f64| -> f64 {
+        let bell = |&(delay_s, width_s, mv): &(f64, f64, f64)| {
+            mv * (-0.5 * ((since - delay_s) / width_s).powi(2)).exp()
+        };
+        waves.iter().map(bell).sum()
+    };
+    let since = |t: usize, beat: usize| (t as f64 - beat as f64) / ecg.recording.fs();
+    changed(ecg, |t, x| x + ecg.beats.iter().map(|&beat| wave(since(t, beat))).sum::<f64>())
+}
+
+#[test]
+fn narrow_t_waves_that_top_the_qrs_are_no_beats() {
+    for (rhythm, seed) in [(Rhythm::Sinus, 1), (Rhythm::Fibrillation, 2)] {
+        let ecg = simulate(|s| (s.heart_rate_bpm, s.rhythm, s.seed) = (60.0, rhythm, seed));
+        for wave in [(0.24, 0.02, 1.5), (0.3, 0.025, -2.0), (0.33, 0.03, 3.0)] {
+            assert_finds_in_all_and_in_v1(&with_waves(&ecg, &[wave]), &ecg);
+        }
+    }
+}
+
+#[test]
+fn early_bigeminy_is_not_taken_for_t_waves() {
+    let mut ecg = simulate(|s| (s.heart_rate_bpm, s.rhythm) = (50.0, Rhythm::Sinus));
+    let x = with_waves(&ecg, &[(0.34, 0.025, 2.0), (0.6, 0.06, -0.6)]);
+    ecg.beats = ecg.beats.iter().flat_map(|&beat| [beat, beat + 170]).collect();
     assert_finds_in_all_and_in_v1(&x, &ecg);
 }
 
