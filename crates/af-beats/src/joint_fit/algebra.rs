@@ -1,10 +1,12 @@
 //! Small steps that many parts of the fit take.
 
-use af_linalg::{Matrix, Result, View, project};
+use af_linalg::{Matrix, Result, View, kernels, project};
 
 // Numerical.
 /// A power that keeps silence from being divided by, and whose square is still a normal number.
 pub(super) const TINY_POWER: f64 = 1.5e-154;
+/// Smoothing ends at so many spreads.
+const SMOOTHING_REACH: f64 = 2.5;
 
 pub(super) fn add_to_diagonal(matrix: &mut Matrix, value: f64) {
     (0..matrix.rows()).for_each(|i| matrix[(i, i)] += value);
@@ -38,4 +40,19 @@ pub(super) fn gaussian(distance: f64) -> f64 {
 /// 0 up to 0, then a straight line, and 1 from `length` on.
 pub(super) fn ramp(position: f64, length: f64) -> f64 {
     (position / length).clamp(0.0, 1.0)
+}
+
+/// A Gaussian-weighted mean of the values around each, `spread` bins wide.
+pub(super) fn smooth(values: &[f64], spread: f64) -> Vec<f64> {
+    let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Vec::new() };
+    let reach = (SMOOTHING_REACH * spread).ceil() as usize;
+    let window: Vec<f64> =
+        (0..=2 * reach).map(|k| gaussian(k.abs_diff(reach) as f64 / spread)).collect();
+    let total = kernels::sum(&window);
+    let padded = [&vec![first; reach], values, &vec![last; reach]].concat();
+    let mut out = vec![0.0; values.len()];
+    for (k, weight) in window.iter().enumerate() {
+        kernels::add_scaled(&mut out, weight / total, &padded[k..]);
+    }
+    out
 }

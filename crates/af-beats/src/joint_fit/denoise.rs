@@ -7,14 +7,12 @@ use std::ops::Range;
 
 use af_linalg::{Matrix, Result, View, generalized_eigen, kernels, project};
 
-use super::algebra::gaussian;
-use super::bursts;
+use super::algebra::{gaussian, smooth};
 use super::noise::Noise;
+use super::noise_model::NoiseModel;
 use super::spectra::Spectra;
 
 // Tuned.
-/// Power above this many times the usual counts as a burst.
-const BURST_RATIO: f64 = 1.6;
 /// F-waves fade out below and above these, with these powers of the frequency.
 const LOWEST_HZ: f64 = 3.2;
 const HIGHEST_HZ: f64 = 20.0;
@@ -43,18 +41,14 @@ const OWN_SHARE: f64 = 0.9;
 /// The window of the sources ends at so many spreads, or where the low-pass has left nothing.
 const SOURCES_REACH: f64 = 2.2;
 const SOURCES_BELOW_HZ: f64 = 34.0;
-/// The smoothing ends at so many spreads, and is given this much beyond a band.
-const SMOOTHING_REACH: f64 = 2.5;
+/// The smoothing is given this much beyond a band.
 const BAND_MARGIN_HZ: f64 = 1.0;
 /// Added to the sum of the votes, which is 0 where there is only noise.
 const LEAST_VOTES: f64 = 1e-12;
 
-/// The f-waves of a background.
-pub(super) fn denoise(x: &Matrix, electrodes: View<'_>, fs: f64) -> crate::Result<Matrix> {
-    let calm = bursts::suppress(x, electrodes, fs, BURST_RATIO)?;
-    let spectra = Spectra::of(&calm, fs)?;
-    let noise = Noise::estimate(&spectra, electrodes)?;
-    spectra.to_signal(&wiener_filter(&spectra, &noise)?)
+/// The f-waves of the background that the model was made from.
+pub(super) fn denoise(model: &NoiseModel, electrodes: View<'_>) -> crate::Result<Matrix> {
+    model.spectra.to_signal(&wiener_filter(&model.spectra, &model.covariances(electrodes)?)?)
 }
 
 /// What stands above the noise, laid out as the values of the spectra.
@@ -163,19 +157,4 @@ fn shared_spectrum(excess: &Matrix, strengths: &[f64]) -> Result<Vec<f64>> {
     let total = kernels::dot(&votes, strengths) + LEAST_VOTES;
     let sums = project(&votes, excess.view())?;
     Ok(sums.iter().map(|sum| (sum / total).max(0.0) + SHARED_FLOOR).collect())
-}
-
-/// A Gaussian-weighted mean of the values around each, `spread` bins wide.
-fn smooth(values: &[f64], spread: f64) -> Vec<f64> {
-    let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Vec::new() };
-    let reach = (SMOOTHING_REACH * spread).ceil() as usize;
-    let window: Vec<f64> =
-        (0..=2 * reach).map(|k| gaussian(k.abs_diff(reach) as f64 / spread)).collect();
-    let total = kernels::sum(&window);
-    let padded = [&vec![first; reach], values, &vec![last; reach]].concat();
-    let mut out = vec![0.0; values.len()];
-    for (k, weight) in window.iter().enumerate() {
-        kernels::add_scaled(&mut out, weight / total, &padded[k..]);
-    }
-    out
 }

@@ -27,7 +27,7 @@
 //! | 3. Build `D`, and start the templates as mean beats | `spline`, `class`, `edges` |
 //! | 4. Learn `W` from the residual `y − D θ`, and `P` from `θ` | `background`, `smoothness`, `deviations` |
 //! | 5. Solve for `θ` by conjugate gradients, and go back to 4 for each round | `equations`, `solver`, `fit` |
-//! | 6. Estimate the background's noise, and filter it out | `bursts`, `noise`, `denoise` |
+//! | 6. Estimate the background's noise, and filter it out | `noise_model`, `passband`, `bursts`, `interference`, `noise`, `denoise` |
 //!
 //! ```
 //! use af_beats::Beats;
@@ -71,9 +71,12 @@ mod equations;
 mod extent;
 mod fit;
 mod flutter;
+mod interference;
 mod interleaved;
 mod locked;
 mod noise;
+mod noise_model;
+mod passband;
 mod reduction;
 mod smoothness;
 mod solver;
@@ -87,6 +90,8 @@ use af_linalg::{Matrix, View, stats};
 use crate::{Beats, Result, require};
 use fit::Problem;
 pub use locked::Locked;
+pub use noise_model::{NoiseModel, Purity};
+pub use passband::Passband;
 use reduction::Reduction;
 
 /// The options of the method that [this module](self) describes.
@@ -105,6 +110,11 @@ pub struct JointFit {
     pub electrodes: Option<Matrix>,
     /// Per lead, the samples that hold a guess and no measurement. Empty if there are none.
     pub gaps: Vec<Vec<Range<usize>>>,
+    /// The rows of `electrodes` that lie too far from the atria to see f-waves that no other
+    /// does. From six leads on, a source that is one's own is taken out.
+    pub distant_electrodes: Vec<usize>,
+    /// What is known of the filters that the signal has been through.
+    pub passband: Passband,
 }
 
 /// What [`JointFit`] finds. The signals have the input's leads, rate and length.
@@ -113,8 +123,13 @@ pub struct JointFit {
 pub struct Fitted {
     /// The f-waves.
     pub atrial: Matrix,
-    /// The f-waves with their noise: the input below 32 Hz, less QRST complexes and P waves.
+    /// The f-waves with their noise: the input below 32 Hz, less QRST complexes, P waves and
+    /// `interference`.
     pub background: Matrix,
+    /// What single electrodes had added, such as tremor.
+    pub interference: Option<Matrix>,
+    /// The noise of the background.
+    pub noise: NoiseModel,
     /// The atrial activity that keeps step with the beats.
     pub locked: Locked,
     /// The steps of the solver, over all rounds.
@@ -135,7 +150,14 @@ impl JointFit {
 
     /// The default options.
     pub const fn new() -> Self {
-        Self { rounds: 3, denoise: true, electrodes: None, gaps: Vec::new() }
+        Self {
+            rounds: 3,
+            denoise: true,
+            electrodes: None,
+            gaps: Vec::new(),
+            distant_electrodes: Vec::new(),
+            passband: Passband::OPEN,
+        }
     }
 
     /// Sets [`rounds`](Self::rounds).
@@ -162,8 +184,21 @@ impl JointFit {
         Self { gaps, ..self }
     }
 
+    /// Sets [`distant_electrodes`](Self::distant_electrodes).
+    #[must_use]
+    pub fn with_distant_electrodes(self, distant_electrodes: Vec<usize>) -> Self {
+        Self { distant_electrodes, ..self }
+    }
+
+    /// Sets [`passband`](Self::passband).
+    #[must_use]
+    pub fn with_passband(self, passband: Passband) -> Self {
+        Self { passband, ..self }
+    }
+
     /// The f-waves of `x`, which has one row per independent lead and no baseline drift.
     pub fn extract(&self, x: View<'_>, beats: &Beats) -> Result<Fitted> {
+        require(!beats.is_empty(), "joint-fit needs at least one beat")?;
         self.check(x, beats)?;
         let (reduction, signal) = Reduction::new(x, beats)?;
         let electrodes = reduction.electrodes(self.electrodes_of(x.rows()))?;
@@ -177,22 +212,52 @@ impl JointFit {
             flutter: flutter.as_ref(),
         };
         let solution = problem.solve(self.rounds)?;
+        let mut background = solution.background;
+        let (noise, interference) =
+            self.noise_of(&background, signal.fs, electrodes.view(), &reduction)?;
+        if let Some(interference) = &interference {
+            background.add_scaled(-1.0, interference.view())?;
+        }
         let atrial = if self.denoise {
-            denoise::denoise(&solution.background, electrodes.view(), signal.fs)?
+            denoise::denoise(&noise, electrodes.view())?
         } else {
-            solution.background.clone()
+            background.clone()
         };
         Ok(Fitted {
             atrial: reduction.restore(atrial)?,
-            background: reduction.restore(solution.background)?,
+            background: reduction.restore(background)?,
+            interference: interference.map(|added| reduction.restore(added)).transpose()?,
+            noise,
             locked,
             iterations: solution.steps,
             converged: solution.converged,
         })
     }
 
+    /// The noise model of atrial activity that another method has extracted around these beats.
+    pub fn noise(&self, atrial: View<'_>, beats: &Beats) -> Result<NoiseModel> {
+        self.check(atrial, beats)?;
+        let (reduction, signal) = Reduction::new(atrial, beats)?;
+        let electrodes = reduction.electrodes(self.electrodes_of(atrial.rows()))?;
+        Ok(self.noise_of(&signal.leads, signal.fs, electrodes.view(), &reduction)?.0)
+    }
+
+    fn noise_of(
+        &self,
+        background: &Matrix,
+        fs: f64,
+        electrodes: View<'_>,
+        reduction: &Reduction,
+    ) -> Result<(NoiseModel, Option<Matrix>)> {
+        // Components mix the electrodes, and leave some out.
+        let distant = if reduction.axes.is_some() { &[] } else { &self.distant_electrodes[..] };
+        let (mut noise, added) =
+            NoiseModel::of(background, fs, (electrodes, distant), self.passband)?;
+        noise.axes.clone_from(&reduction.axes);
+        Ok((noise, added))
+    }
+
     fn check(&self, x: View<'_>, beats: &Beats) -> Result<()> {
-        require(!beats.is_empty(), "joint-fit needs at least one beat")?;
         require(
             beats.iter().all(|beat| beat.sample < x.cols()),
             "the beats must be those of this signal",
@@ -201,6 +266,15 @@ impl JointFit {
         require(
             self.gaps.is_empty() || self.gaps.len() == x.rows(),
             "the gaps must be given for each lead",
+        )?;
+        let known = self.electrodes.as_ref().map_or(0, Matrix::rows);
+        require(
+            self.distant_electrodes.iter().all(|&electrode| electrode < known),
+            "the distant electrodes must be among those given",
+        )?;
+        require(
+            self.passband.wander_gain > 0.0 && self.passband.top_hz > 0.0,
+            "the passband's gain and top must be positive",
         )?;
         if !x.is_finite() {
             return Err(af_linalg::Error::NotFinite.into());

@@ -8,14 +8,16 @@
 use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 
 use super::algebra::{TINY_POWER, add_to_diagonal, mean_power};
+use super::passband::Passband;
 use super::spectra::Spectra;
 
 // Tuned.
 /// Wander is learnt in this band, and falls with this power of the frequency.
-const WANDER_BAND_HZ: (f64, f64) = (1.3, 2.9);
+pub(super) const WANDER_BAND_HZ: (f64, f64) = (1.3, 2.9);
 const WANDER_SLOPE: f64 = 2.3;
-/// Muscle noise is learnt from here up to where the low-pass sets in.
-const MUSCLE_BAND_HZ: (f64, f64) = (18.0, 30.0);
+/// Muscle noise is learnt from here up to where the low-pass sets in. Under an earlier
+/// low-pass the band moves down with it.
+pub(super) const MUSCLE_BAND_HZ: (f64, f64) = (18.0, 30.0);
 /// Its level is flat at high frequencies, and twice as high at this one.
 const MUSCLE_CORNER_HZ: f64 = 2.0;
 /// Neither level rises further below this.
@@ -45,7 +47,7 @@ pub(super) struct Noise {
     muscle: Matrix,
 }
 
-fn wander_level(hz: f64) -> f64 {
+pub(super) fn wander_level(hz: f64) -> f64 {
     (hz.max(LEVEL_OFF_HZ) / WANDER_REFERENCE_HZ).powf(-WANDER_SLOPE)
 }
 
@@ -53,10 +55,21 @@ fn muscle_level(hz: f64) -> f64 {
     1.0 + MUSCLE_CORNER_HZ / hz.max(LEVEL_OFF_HZ)
 }
 
+/// Where muscle noise can be read.
+pub(super) fn muscle_band(passband: Passband) -> (f64, f64) {
+    let top = MUSCLE_BAND_HZ.1.min(passband.top_hz);
+    (top * MUSCLE_BAND_HZ.0 / MUSCLE_BAND_HZ.1, top)
+}
+
 impl Noise {
-    pub(super) fn estimate(spectra: &Spectra, electrodes: View<'_>) -> Result<Self> {
-        let wander = spectra.covariance(&spectra.bins(WANDER_BAND_HZ), |hz| 1.0 / wander_level(hz));
-        let muscle = spectra.covariance(&spectra.bins(MUSCLE_BAND_HZ), |_| 1.0);
+    pub(super) fn estimate(
+        spectra: &Spectra,
+        electrodes: View<'_>,
+        passband: Passband,
+    ) -> Result<Self> {
+        let levelled = |hz| 1.0 / (passband.wander_shortfall() * wander_level(hz));
+        let wander = spectra.covariance(&spectra.bins(WANDER_BAND_HZ), levelled);
+        let muscle = spectra.covariance(&spectra.bins(muscle_band(passband)), |_| 1.0);
         Ok(Self {
             wander: WANDER_SHARES.of(wander, electrodes)?,
             muscle: MUSCLE_SHARES.of(muscle, electrodes)?,

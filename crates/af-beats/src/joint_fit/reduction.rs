@@ -34,7 +34,7 @@ const GAP_SMEAR: usize = 1;
 pub(super) struct Reduction {
     resampler: Resampler,
     /// Components by leads, if there were too many leads.
-    axes: Option<Matrix>,
+    pub(super) axes: Option<Matrix>,
     scale: f64,
     /// Of the input.
     samples: usize,

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use af_dsp::{Complex, Fft};
-use af_linalg::{Matrix, View, gram};
+use af_linalg::{Matrix, View, gram, kernels};
 
 use super::algebra::scale_columns;
 use crate::Result;
@@ -15,6 +15,7 @@ const BRIDGE_S: f64 = 1.5;
 /// A transform's size is a multiple of this, which makes it fast.
 const SIZE_MULTIPLE: usize = 128;
 
+#[derive(Clone, Debug)]
 pub(super) struct Spectra {
     /// One row per lead, with the real and the imaginary part of a bin side by side.
     pub(super) values: Matrix,
@@ -22,6 +23,12 @@ pub(super) struct Spectra {
     pub(super) resolution_hz: f64,
     fft: Fft,
     samples: usize,
+}
+
+impl PartialEq for Spectra {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.values, self.resolution_hz) == (&other.values, other.resolution_hz)
+    }
 }
 
 impl Spectra {
@@ -52,10 +59,24 @@ impl Spectra {
         Ok(Matrix::from_rows(&values.iter_rows().map(inverse).collect::<Vec<_>>())?)
     }
 
+    /// The power in each bin of one row of values.
+    pub(super) fn powers(row: &[f64]) -> Vec<f64> {
+        row.chunks_exact(2).map(|z| z[0] * z[0] + z[1] * z[1]).collect()
+    }
+
+    /// The same, summed over the leads.
+    pub(super) fn total_powers(&self) -> Vec<f64> {
+        let mut total = vec![0.0; self.values.cols() / 2];
+        for row in self.values.iter_rows() {
+            kernels::add_scaled(&mut total, 1.0, &Self::powers(row));
+        }
+        total
+    }
+
     /// The bins between two frequencies.
     pub(super) fn bins(&self, (low, high): (f64, f64)) -> Range<usize> {
         let bin = |hz: f64| ((hz / self.resolution_hz).ceil() as usize).min(self.values.cols() / 2);
-        bin(low)..bin(high)
+        bin(low).min(bin(high))..bin(high)
     }
 
     pub(super) fn frequencies(&self, bins: &Range<usize>) -> impl Iterator<Item = f64> {
