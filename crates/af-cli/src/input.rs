@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use af_extract::{Host, Saved};
+use af_extract::{Host, Options, Saved};
 use af_files::{BeatList, Input, Selection};
 use af_record::Unit;
 use clap::Args;
@@ -62,6 +62,14 @@ impl Reading {
         (read.fs, read.unit) = (self.fs, self.unit);
         (read.leads, read.variable) = (self.leads.clone(), self.variable.clone());
         Ok(selection)
+    }
+
+    /// Leads that were asked for by name are used, whatever screening makes of them.
+    pub(crate) fn forcing_leads(&self, mut options: Options) -> Result<Options> {
+        if !self.leads.is_empty() {
+            options.set("keep-leads", "true").map_err(Failure::usage)?;
+        }
+        Ok(options)
     }
 
     /// Opens a recording, or the ECG that a saved result holds.

@@ -28,13 +28,26 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
 }
 
+/// A panic reaches the user as one line: the libraries report those that they contain, and
+/// [`main`] the rest. `AFX_BACKTRACE=1` brings Rust's own report back.
+fn silence_panics() {
+    if std::env::var_os("AFX_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+}
+
 fn main() -> ExitCode {
     keep_freed_memory();
-    match Cli::parse().command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
+    silence_panics();
+    match af_extract::contained(|| Ok(Cli::parse().command.run())) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => {
             console::tell(format_args!("error: {failure}"));
             failure.exit_code()
+        }
+        Err(fault) => {
+            console::tell(format_args!("error: {fault}"));
+            ExitCode::FAILURE
         }
     }
 }

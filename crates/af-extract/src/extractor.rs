@@ -1,5 +1,6 @@
 //! The pipeline: check, condition, extract, measure, judge.
 
+use af_beats::joint_fit::{JointFit, NoiseModel};
 use af_beats::{Beats, Locked};
 use af_linalg::{Matrix, View};
 use af_record::Recording;
@@ -7,7 +8,7 @@ use af_rhythm::Assessment;
 
 use crate::contain::contained;
 use crate::measuring::{Meter, Subject};
-use crate::methods::{Activity, Input};
+use crate::methods::{Activity, Input, Output};
 use crate::prepare::{self, Prepared};
 use crate::verdict::Evidence;
 use crate::{Beat, Error, Extraction, Measurement, Options, Result, rhythm, stream};
@@ -17,12 +18,23 @@ use crate::{Beat, Error, Extraction, Measurement, Options, Result, rhythm, strea
 pub struct Extractor {
     pub(crate) options: Options,
     meter: Option<Meter>,
+    /// Whether its strips are the windows of a longer recording.
+    in_windows: bool,
 }
 
 impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
-        Self { options, meter: None }
+        Self { options, meter: None, in_windows: false }
+    }
+
+    pub(crate) fn for_windows(options: Options) -> Self {
+        Self { in_windows: true, ..Self::new(options) }
+    }
+
+    fn run(&self, prepared: &Prepared) -> Result<Output> {
+        let input = Input { prepared, options: &self.options, may_be_pause: self.in_windows };
+        self.options.method().run(&input)
     }
 
     /// Its options.
@@ -37,7 +49,7 @@ impl Extractor {
         }
         contained(|| {
             let prepared = Prepared::new(recording, &self.options)?;
-            let output = self.options.method().run(&Input::new(&prepared, &self.options))?;
+            let output = self.run(&prepared)?;
             let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
             prepared.restore_gaps(&mut atrial);
             Ok(atrial)
@@ -57,9 +69,10 @@ impl Extractor {
         recording: &Recording,
     ) -> Result<(Extraction, Assessment)> {
         let prepared = Prepared::new(recording, &self.options)?;
-        let input = Input::new(&prepared, &self.options);
-        let output = self.options.method().run(&input)?;
-        let (beats, meter) = (input.beats()?, Meter::reuse(&mut self.meter, &prepared)?);
+        let mut output = self.run(&prepared)?;
+        let noise =
+            output.noise.take().map_or_else(|| noise_of(&output.activity, &prepared), Ok)?;
+        let (beats, meter) = (&prepared.beats, Meter::reuse(&mut self.meter, &prepared)?);
 
         let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
         let slow = in_every_lead(&output.activity, &prepared, Some(meter))?;
@@ -72,11 +85,13 @@ impl Extractor {
             background: background.as_ref(),
             one_source: matches!(output.activity, Activity::Source { .. }),
             beats: Some(beats),
+            noise: &noise,
         };
         let measured = meter.measure(&subject)?;
         let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
         let assessment = rhythm::assess(&prepared, beats, locked)?;
-        let (verdict, reasons) = Evidence::gather(&subject, &measured, meter, locked)?.judge();
+        let (verdict, reasons) =
+            Evidence::gather(&subject, &measured, &output, locked, self.in_windows)?.judge();
 
         prepared.restore_gaps(&mut atrial);
         let (spatial_filter, topography) =
@@ -114,7 +129,7 @@ impl Extractor {
     }
 
     fn measure_signal(&mut self, atrial: &Recording) -> Result<Measurement> {
-        let prepared = Prepared::new(atrial, &self.options)?;
+        let prepared = Prepared::of_atrial(atrial, &self.options)?;
         let meter = Meter::reuse(&mut self.meter, &prepared)?;
         let atrial = prepared.expansion.view().mul(prepared.x.view())?;
         let slow = meter.slow(atrial.view());
@@ -125,6 +140,7 @@ impl Extractor {
             background: None,
             one_source: false,
             beats: None,
+            noise: &JointFit::new().noise(prepared.x.view(), &prepared.beats)?,
         })
     }
 }
@@ -149,6 +165,16 @@ impl Extraction {
         let weights: Vec<f64> = used.iter().map(|&lead| filter[lead]).collect();
         contained(|| prepare::filtered(&leads, &weights, &self.options))
     }
+}
+
+/// The noise model of a method that has none of its own.
+fn noise_of(activity: &Activity, prepared: &Prepared) -> Result<NoiseModel> {
+    Ok(match activity {
+        Activity::Leads(leads) => prepared.joint_fit().noise(leads.view(), &prepared.beats)?,
+        Activity::Source { signal, .. } => JointFit::new()
+            .with_passband(prepared.passband)
+            .noise(View::from_row(signal), &prepared.beats)?,
+    })
 }
 
 /// The activity in all input leads; with a meter, at its low rate.

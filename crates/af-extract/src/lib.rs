@@ -21,6 +21,7 @@ pub use af_dsp::Spectrum;
 pub use af_linalg::{Matrix, View};
 pub use af_record::{Host, Message, Recording, Setting};
 pub use af_rhythm::{Episode, Evidence as RhythmEvidence, Polarity, Rhythm};
+pub use contain::contained;
 pub use error::{Error, Result};
 pub use extraction::{Beat, Convergence, Extraction, Notice, TrendPoint, Verdict};
 pub use extractor::Extractor;

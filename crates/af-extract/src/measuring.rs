@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use af_beats::Beats;
+use af_beats::joint_fit::NoiseModel;
 use af_dsp::{Filter, Resampler, Spectrum, Welch};
 use af_linalg::{Matrix, View, kernels, stats};
 use af_metrics::{self as metrics, Concentration, FrequencyTrend};
@@ -50,6 +51,8 @@ pub(crate) struct Subject<'a> {
     /// Whether all leads are multiples of one signal.
     pub(crate) one_source: bool,
     pub(crate) beats: Option<&'a Beats>,
+    /// Made from the prepared leads, or from the one source.
+    pub(crate) noise: &'a NoiseModel,
 }
 
 impl Subject<'_> {
@@ -60,6 +63,19 @@ impl Subject<'_> {
     /// A lead at the low rate, before any noise filter: one makes any peak stand out.
     pub(crate) fn unfiltered(&self, lead: usize) -> &[f64] {
         self.background.unwrap_or(self.slow).row(lead)
+    }
+
+    /// An input lead as the noise model takes it.
+    pub(crate) fn weights(&self, lead: usize) -> &[f64] {
+        if self.one_source { &[1.0] } else { self.prepared.expansion.row(lead) }
+    }
+
+    /// How well a lead of unit power shows f-waves: a narrow peak that stands clear of the noise.
+    fn clarity(&self, lead: usize, measures: &Measures) -> f64 {
+        let peak = measures.get(Measure::DOMINANT_FREQUENCY);
+        let prominence = peak.map_or(0.0, |peak| self.noise.prominence(self.weights(lead), peak));
+        measures.get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0).powi(2)
+            / (1.0 + CLEAR_PROMINENCE / prominence).powi(3)
     }
 
     /// Without beats, the whole signal.
@@ -74,7 +90,6 @@ impl Subject<'_> {
 pub(crate) struct Meter {
     shape: (f64, usize),
     welch: Welch,
-    slow_welch: Welch,
     resampler: Resampler,
     baseline: Filter,
     trend: FrequencyTrend,
@@ -99,11 +114,6 @@ impl Meter {
         Ok(kept.insert(Self {
             shape: (fs, length),
             welch: Welch::for_atrial(fs, length)?,
-            slow_welch: Welch::new(
-                slow_fs,
-                ((length as f64 * resampler.ratio()) as usize).min(256),
-                512,
-            )?,
             baseline: Filter::highpass(2, BASELINE_HZ, slow_fs)?,
             trend: FrequencyTrend::new(slow_fs, TREND_WINDOW_S, TREND_STEP_S)?,
             resampler,
@@ -119,26 +129,6 @@ impl Meter {
         let mut slow = self.resampler.apply(x);
         self.baseline.zero_phase_mirrored(&mut slow, self.slow_fs() as usize);
         slow
-    }
-
-    /// The power at a peak over the noise there, which falls as a power of the frequency and so
-    /// follows from both sides of the atrial band.
-    pub(crate) fn prominence(&self, slow: &[f64], peak_hz: f64) -> f64 {
-        let spectrum = self.slow_welch.spectrum(slow);
-        let level = |low, high| stats::mean(&spectrum.density()[spectrum.bins(low, high)]);
-        // The removal of the baseline has halved the power below the band.
-        let (below, above) = (2.0 * level(2.2, 3.0), level(16.0, 24.0));
-        let position = ((peak_hz / 2.6).ln() / (20.0_f64 / 2.6).ln()).clamp(0.0, 1.0);
-        let noise = below.powf(1.0 - position) * above.powf(position);
-        (level(peak_hz - 0.7, peak_hz + 0.7) / noise).max(0.0)
-    }
-
-    /// How well a lead of unit power shows f-waves: a narrow peak that stands clear of the noise.
-    fn clarity(&self, measures: &Measures, unfiltered: &[f64]) -> f64 {
-        let peak = measures.get(Measure::DOMINANT_FREQUENCY);
-        let prominence = peak.map_or(0.0, |peak| self.prominence(unfiltered, peak));
-        measures.get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0).powi(2)
-            / (1.0 + CLEAR_PROMINENCE / prominence).powi(3)
     }
 
     /// The samples of the low rate that lie in a range of the full one.
@@ -172,7 +162,7 @@ impl Meter {
                 Some(shared) if alike => shared.clone(),
                 _ => {
                     let measures = self.shape_measures(&spectrum(lead), row, &times);
-                    let clarity = self.clarity(&measures, subject.unfiltered(lead));
+                    let clarity = subject.clarity(lead, &measures);
                     (measures, clarity)
                 }
             };
@@ -185,7 +175,8 @@ impl Meter {
                     .map_or(1.0, |all| correction(subject.slow.row(lead), all.row(lead)));
             // Without a T-Q interval, as in fast flutter, the whole signal must do.
             let amplitude = metrics::amplitude(row, slow_fs, &slow_quiet)
-                .or_else(|| metrics::amplitude(row, slow_fs, &complement(&[], row.len())));
+                .or_else(|| metrics::amplitude(row, slow_fs, &complement(&[], row.len())))
+                .filter(|_| prepared.is_calibrated);
             measures.set(Measure::AMPLITUDE_RMS, amplitude.map(|size| to_microvolts * size.rms));
             measures.set(
                 Measure::AMPLITUDE_PEAK_TO_PEAK,
@@ -195,7 +186,11 @@ impl Meter {
             lead_measures.push(measures);
         }
         let live = (0..leads).filter(|&lead| prepared.is_live(lead));
-        let best_lead = live.max_by(|&a, &b| merits[a].total_cmp(&merits[b])).unwrap_or(0);
+        let is_sound = |lead: usize| !prepared.is_foreign(lead) && !prepared.is_partial(lead);
+        let better = |&a: &usize, &b: &usize| {
+            is_sound(a).cmp(&is_sound(b)).then(merits[a].total_cmp(&merits[b]))
+        };
+        let best_lead = live.max_by(better).unwrap_or(0);
 
         let mut measures = lead_measures[best_lead].clone();
         let points = self.trend.measure(slow.row(best_lead));

@@ -36,6 +36,9 @@ impl fmt::Display for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(low, high) => write!(f, "a number from {low} to {high}"),
+            Self::Integer(low, high) if *high == usize::MAX as u64 => {
+                write!(f, "a whole number of {low} or more")
+            }
             Self::Integer(low, high) => write!(f, "a whole number from {low} to {high}"),
             Self::Choice(words) => write!(f, "one of {}", words.join(", ")),
             Self::Flag => write!(f, "true or false"),

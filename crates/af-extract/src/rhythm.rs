@@ -5,7 +5,6 @@ use af_record::Recording;
 use af_rhythm::{Assessment, Episode, Evidence, Model, Polarity};
 
 use crate::contain::contained;
-use crate::methods::Input;
 use crate::prepare::Prepared;
 use crate::{Extraction, Extractor, Measure, Result, Verdict};
 
@@ -23,8 +22,7 @@ impl Extractor {
     pub fn rhythm_evidence(&self, strip: &Recording) -> Result<Evidence> {
         contained(|| {
             let prepared = Prepared::new(strip, &self.options)?;
-            let input = Input::new(&prepared, &self.options);
-            let beats = input.beats()?;
+            let beats = &prepared.beats;
             gather(&prepared, beats, Locked::find(prepared.x.view(), beats)?)
         })
     }

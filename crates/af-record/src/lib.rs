@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod catheter;
 mod gaps;
 mod lead;
 mod message;
@@ -7,6 +8,7 @@ mod recording;
 mod unit;
 
 pub use af_linalg::{Matrix, View};
+pub use catheter::names_catheter;
 pub use gaps::gaps;
 pub use lead::{STANDARD_LEADS, find_leads, standard_lead, tidy_lead_names};
 pub use message::{Host, Message, Setting};

@@ -71,6 +71,14 @@ settings! {
     ];
     /// Which leads are used.
     Leads = "leads": ["ReadOptions::leads", "--leads", "option 'leads'", "'Leads'", "leads="];
+    /// Which leads are used even if they seem to be no surface ECG.
+    KeptLeads = "kept_leads": [
+        "the option 'keep-leads'",
+        "--leads",
+        "option 'keep-leads'",
+        "'KeepLeads', true",
+        "keep_leads=True",
+    ];
     /// What the leads are called.
     LeadNames = "lead_names": [
         "Recording::with_leads",

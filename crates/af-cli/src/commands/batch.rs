@@ -31,7 +31,7 @@ pub(crate) struct Batch {
 impl Batch {
     pub(crate) fn run(self) -> Result {
         let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
-        let run = Cohort::new(self.settings.options()?)
+        let run = Cohort::new(self.reading.forcing_leads(self.settings.options()?)?)
             .selection(self.reading.selection()?)
             .jobs(jobs.unwrap_or(NonZeroUsize::MIN))
             .host(Host::CommandLine)

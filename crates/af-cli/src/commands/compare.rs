@@ -55,7 +55,8 @@ impl Compare {
         check_outputs(&self.report, &[input.files(), self.beats.as_slice()].concat())?;
         let beats = beats(self.beats.as_deref(), &input)?;
         let mut comparison = Comparison::default();
-        for mut options in console::tracked(all_options.into_iter()) {
+        for options in console::tracked(all_options.into_iter()) {
+            let mut options = self.reading.forcing_leads(options)?;
             options.set_beats(beats.clone());
             let method = options.method();
             match input.measure(&mut Extractor::new(options)) {

@@ -30,7 +30,7 @@ pub(crate) struct Extract {
 
 impl Extract {
     pub(crate) fn run(self) -> Result {
-        let mut options = self.settings.options()?;
+        let mut options = self.reading.forcing_leads(self.settings.options()?)?;
         let input = self.reading.open(&self.file)?;
         let in_use = [input.files(), self.beats.as_slice()].concat();
         check_outputs(self.output.iter().chain(self.views.files()), &in_use)?;

@@ -43,6 +43,6 @@ pub(super) fn average(input: &Input<'_>) -> Result<Abs> {
 }
 
 fn run(input: &Input<'_>) -> Result<Output> {
-    let atrial = average(input)?.cancel(input.prepared.x.view(), input.beats()?)?;
+    let atrial = average(input)?.cancel(input.prepared.x.view(), &input.prepared.beats)?;
     Ok(Output::new(Activity::Leads(atrial), Convergence { converged: true, iterations: 0 }))
 }

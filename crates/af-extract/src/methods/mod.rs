@@ -12,9 +12,8 @@ mod sobi;
 mod st_bss;
 mod stc;
 
-use std::cell::OnceCell;
-
-use af_beats::{Beats, Locked};
+use af_beats::joint_fit::NoiseModel;
+use af_beats::{Abs, Locked};
 use af_linalg::Matrix;
 
 use crate::parameter::same_name;
@@ -55,7 +54,8 @@ pub struct Method {
 pub(crate) struct Input<'a> {
     pub(crate) prepared: &'a Prepared,
     pub(crate) options: &'a Options,
-    beats: OnceCell<Result<Beats>>,
+    /// Whether this is a window of a longer recording, which may fall in a pause of the ventricles.
+    pub(crate) may_be_pause: bool,
 }
 
 /// What a method finds, in the prepared leads.
@@ -65,6 +65,9 @@ pub(crate) struct Output {
     pub(crate) warnings: Vec<Notice>,
     /// Of a method that filters out noise: the activity before it did.
     pub(crate) background: Option<Matrix>,
+    /// Of such a method: what single electrodes had added, and its model of the noise.
+    pub(crate) interference: Option<Matrix>,
+    pub(crate) noise: Option<NoiseModel>,
     /// Of a method that has looked for P waves and flutter: what it found.
     pub(crate) locked: Option<Locked>,
 }
@@ -113,27 +116,19 @@ impl Output {
             convergence,
             warnings: warning.into_iter().collect(),
             background: None,
+            interference: None,
+            noise: None,
             locked: None,
         }
     }
 }
 
-impl<'a> Input<'a> {
-    pub(crate) fn new(prepared: &'a Prepared, options: &'a Options) -> Self {
-        Self { prepared, options, beats: OnceCell::new() }
-    }
-
-    /// The beats, found when they are first asked for.
-    pub(crate) fn beats(&self) -> Result<&Beats> {
-        let (x, fs) = (self.prepared.x.view(), self.prepared.fs);
-        let find = || match self.options.beats() {
-            Some(&[.., last]) if last >= x.cols() => {
-                Err(Error::BeatOutside { sample: last, samples: x.cols() })
-            }
-            Some(supplied) => Ok(Beats::describe(x, fs, supplied)?),
-            None => Ok(Beats::find(x, fs)?),
-        };
-        self.beats.get_or_init(find).as_ref().map_err(Error::clone)
+impl Input<'_> {
+    /// In a pause the f-waves lie bare, but for a beat or two at its ends.
+    fn bare_atria(&self) -> Result<Output> {
+        let (x, beats) = (self.prepared.x.view(), &self.prepared.beats);
+        let atrial = Abs::new().cancel(x, beats)?;
+        Ok(Output::new(Activity::Leads(atrial), Convergence { converged: true, iterations: 0 }))
     }
 }
 
@@ -204,12 +199,11 @@ impl Method {
         if leads < self.fewest_leads {
             return Err(Error::TooFewLeads { method, found: leads, needed: self.fewest_leads });
         }
-        if self.fewest_beats > 0 && input.beats()?.len() < self.fewest_beats {
-            return Err(Error::TooFewBeats {
-                method,
-                found: input.beats()?.len(),
-                needed: self.fewest_beats,
-            });
+        let (found, needed) = (input.prepared.beats.len(), self.fewest_beats);
+        if found < needed && input.may_be_pause {
+            return input.bare_atria();
+        } else if found < needed {
+            return Err(Error::TooFewBeats { method, found, needed });
         }
         let mut output = (self.run)(input)?;
         if let Activity::Source { signal, topography, .. } = &mut output.activity {

@@ -41,6 +41,6 @@ fn run(input: &Input<'_>, constraint: Constraint, reference: Reference) -> Resul
     let scica = Scica::new(constraint, reference)
         .with_max_iterations(options.get(&MAX_ITERATIONS)?)
         .with_tolerance(options.get(&TOLERANCE)?);
-    let quiet = input.prepared.tq_intervals(input.beats()?);
+    let quiet = input.prepared.tq_intervals(&input.prepared.beats);
     Ok(scica.extract(input.prepared.x.view(), input.prepared.fs, &quiet)?.into())
 }

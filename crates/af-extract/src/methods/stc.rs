@@ -34,7 +34,7 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_average(average(input)?)
         .with_max_shift_s(input.options.get(&MAX_SHIFT)?)
         .with_iterations(input.options.get(&ITERATIONS)?);
-    let atrial = stc.cancel(input.prepared.x.view(), input.beats()?)?;
+    let atrial = stc.cancel(input.prepared.x.view(), &input.prepared.beats)?;
     Ok(Output::new(
         Activity::Leads(atrial),
         Convergence { converged: true, iterations: stc.iterations },

@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use af_linalg::{Cholesky, Matrix, View, gram, project};
 
-use super::screen::{Lead, State, complement, merged, total};
+use super::ranges::{complement, merged};
+use super::screen::{Lead, State};
 
 /// A gap up to this long is interpolated from its own lead.
 const SHORT_GAP_S: f64 = 0.006;
 /// The fewest samples per lead from which one lead is predicted by others.
 const SAMPLES_PER_REGRESSOR: usize = 20;
 const MOST_REGRESSORS: usize = 16;
+const LENGTH_OVER_SPACING: usize = 6;
+/// Changes over this time weigh the atrial band most, and ignore offsets and wander.
+const LAG_S: f64 = 0.04;
 
 pub(crate) fn is_long(gap: &Range<usize>, fs: f64) -> bool {
     gap.len() > 1 && gap.len() as f64 > SHORT_GAP_S * fs
@@ -71,11 +75,16 @@ fn join(x: &mut [f64], gap: Range<usize>, shape: impl Fn(usize) -> f64) {
 }
 
 /// Bends a short bridge to the cubic through two samples on each side: a line would blunt an R wave.
-fn curve(x: &mut [f64], gap: Range<usize>) {
-    if gap.start < 2 || gap.end + 2 > x.len() {
+pub(super) fn curve(x: &mut [f64], gap: Range<usize>) {
+    // Samples that lie far closer together than the gap is long would lend it their noise.
+    let apart = gap.len().div_ceil(LENGTH_OVER_SPACING);
+    if gap.start <= apart || gap.end + apart >= x.len() {
         return;
     }
-    let known = [gap.start - 2, gap.start - 1, gap.end, gap.end + 1];
+    let known = [gap.start - 1 - apart, gap.start - 1, gap.end, gap.end + apart];
+    if !known.iter().all(|&t| x[t].is_finite()) {
+        return;
+    }
     for t in gap {
         let weight = |i: usize| -> f64 {
             let others = known.iter().filter(|&&j| j != i);
@@ -83,6 +92,17 @@ fn curve(x: &mut [f64], gap: Range<usize>) {
         };
         x[t] = known.iter().map(|&i| weight(i) * x[i]).sum();
     }
+}
+
+/// The change of each row over a short lag, outside the `unknown` samples, if there is any.
+pub(super) fn changes(x: View<'_>, unknown: &[Range<usize>], fs: f64) -> Option<Matrix> {
+    let lag = ((LAG_S * fs) as usize).max(1);
+    let known = complement(unknown, x.cols());
+    let spans = known.iter().filter(|range| range.len() > lag);
+    let earlier: Vec<Range<usize>> = spans.map(|range| range.start..range.end - lag).collect();
+    let mut changes = x.columns(lag..x.cols()).join_columns(&earlier);
+    changes.add_scaled(-1.0, x.join_columns(&earlier).view()).ok()?;
+    Some(changes).filter(|_| !earlier.is_empty())
 }
 
 /// The weights that best give one row from others, outside the `unknown` samples.
@@ -93,17 +113,10 @@ pub(crate) fn predictor(
     unknown: &[Range<usize>],
     fs: f64,
 ) -> Option<Vec<f64>> {
-    // Changes over 40 ms weigh the atrial band most, and ignore offsets and wander.
-    let lag = ((0.04 * fs) as usize).max(1);
-    let known = complement(unknown, x.cols());
-    let spans = known.iter().filter(|range| range.len() > lag);
-    let earlier: Vec<Range<usize>> = spans.map(|range| range.start..range.end - lag).collect();
-    if others.is_empty() || total(&earlier) < SAMPLES_PER_REGRESSOR * others.len() {
+    let changes = changes(x.select_rows(&[others, &[target]].concat()).view(), unknown, fs)?;
+    if others.is_empty() || changes.cols() < SAMPLES_PER_REGRESSOR * others.len() {
         return None;
     }
-    let rows = x.select_rows(&[others, &[target]].concat());
-    let mut changes = rows.view().columns(lag..x.cols()).join_columns(&earlier);
-    changes.add_scaled(-1.0, rows.view().join_columns(&earlier).view()).ok()?;
     let (products, count) = (gram(changes.view()), others.len());
     // The ridge shares the weight among limb leads that repeat each other.
     let normal = Matrix::from_fn(count, count, |i, j| {

@@ -1,53 +1,57 @@
 //! From a recording to the conditioned, independent leads that a method works on, and back.
+//!
+//! ```text
+//! screen each lead -> repair -> condition -> find the beats -> screen the channels and the whole
+//! ```
 
 mod bridge;
+mod channels;
+mod condition;
+mod lines;
+mod montage;
+mod plausibility;
+mod ranges;
 mod rank;
+mod repaired;
 mod screen;
+mod spike_source;
+mod transients;
 
 use std::ops::Range;
 
 use af_beats::Beats;
-use af_dsp::{Filter, detect_mains};
-use af_linalg::{Matrix, View, gram};
+use af_beats::joint_fit::{JointFit, Passband};
+use af_linalg::{Matrix, View, kernels};
 use af_record::Recording;
 
-use crate::Values::{Flag, Number};
-use crate::parameter::decimal;
-use crate::{Error, Mains, Notice, Options, Parameter, Result};
+use crate::Values::Flag;
+use crate::{Error, Notice, Options, Parameter, Result};
+use montage::Electrodes;
+use plausibility::UsualBeat;
+pub(crate) use ranges::{complement, merged, total};
+use rank::Basis;
+use repaired::Repaired;
+pub(crate) use repaired::check;
 use screen::{Lead, State};
-pub(crate) use screen::{complement, merged, total};
 
-const RATES_HZ: (f64, f64) = (80.0, 32_000.0);
-const SHORTEST_S: f64 = 2.0;
-const MOST_LEADS: usize = 1024;
-/// Wide enough for samples in any unit or none; beyond it squares overflow.
-const SPANS_MV: (f64, f64) = (1e-12, 1e12);
-const NOTCH_QUALITY: f64 = 30.0;
-const PADDING_S: f64 = 2.0;
-
-/// The band of the f-wave literature: above wander, and wide enough for the QRS complex.
-const BAND_HZ: (f64, f64) = (0.5, 60.0);
-
-const HIGHPASS: Parameter = Parameter::new(
-    "highpass-hz",
-    decimal!(BAND_HZ.0),
-    Number(0.05, 3.0),
-    "Lower edge of the conditioning",
-);
-const LOWPASS: Parameter = Parameter::new(
-    "lowpass-hz",
-    decimal!(BAND_HZ.1),
-    Number(15.0, 500.0),
-    "Upper edge of the conditioning, kept below 0.45 of the rate",
-);
 const REDUCE: Parameter = Parameter::new(
     "reduce-leads",
     "true",
     Flag,
     "Leave out the leads that others determine, as 4 of the standard 12",
 );
+const KEEP: Parameter = Parameter::new(
+    "keep-leads",
+    "false",
+    Flag,
+    "Use every channel, even one that is no surface ECG of this heart",
+);
 /// The options that every method has.
-pub(crate) const PARAMETERS: &[Parameter] = &[HIGHPASS, LOWPASS, REDUCE];
+pub(crate) const PARAMETERS: &[Parameter] =
+    &[condition::HIGHPASS, condition::LOWPASS, REDUCE, KEEP];
+
+/// The beats' contrast and the passband are read at this rate or a little above.
+const COARSE_HZ: f64 = 100.0;
 
 /// A recording, ready for a method.
 #[derive(Debug)]
@@ -59,58 +63,21 @@ pub(crate) struct Prepared {
     pub(crate) rank: usize,
     /// The input lead of each row of `x`.
     pub(crate) kept: Vec<usize>,
-    /// The name of each row of `x`.
-    pub(crate) names: Vec<String>,
     /// Each input lead as a weighted sum of the rows of `x`.
     pub(crate) expansion: Matrix,
+    /// Those behind the rows of `x`, if these are standard leads.
+    pub(crate) electrodes: Option<Electrodes>,
+    pub(crate) beats: Beats,
+    /// How many times as large the QRS band is at the beats as between them, in the clearest lead.
+    pub(crate) qrs_contrast: f64,
+    pub(crate) passband: Passband,
+    /// False if the samples are plainly not in mV.
+    pub(crate) is_calibrated: bool,
+    /// False if the beats' durations speak against the sampling rate.
+    pub(crate) rate_is_plausible: bool,
     pub(crate) mains_hz: Option<f64>,
     pub(crate) warnings: Vec<Notice>,
     leads: Vec<Lead>,
-}
-
-fn check(recording: &Recording) -> Result<()> {
-    let (fs, leads) = (recording.fs(), recording.leads().len());
-    if leads > MOST_LEADS {
-        Err(Error::TooManyLeads { leads, limit: MOST_LEADS })
-    } else if !(RATES_HZ.0..=RATES_HZ.1).contains(&fs) {
-        Err(Error::Rate { fs, low: RATES_HZ.0, high: RATES_HZ.1 })
-    } else if recording.duration_s() < SHORTEST_S {
-        Err(Error::TooShort { seconds: recording.duration_s(), needed: SHORTEST_S })
-    } else {
-        Ok(())
-    }
-}
-
-fn check_leads(leads: &[Lead], recording: &Recording) -> Result<()> {
-    let live = leads.iter().filter(|lead| lead.state == State::Live);
-    let absent = live.map(|lead| total(&lead.absent)).min().ok_or(Error::Constant)?;
-    let seconds = (recording.sample_count() - absent) as f64 / recording.fs();
-    let span = leads.iter().fold(0.0, |widest, lead| lead.span.max(widest));
-    if seconds < SHORTEST_S {
-        Err(Error::TooShort { seconds, needed: SHORTEST_S })
-    } else if !(SPANS_MV.0..=SPANS_MV.1).contains(&span) {
-        Err(Error::Scale(span))
-    } else {
-        Ok(())
-    }
-}
-
-/// Band-pass and notch, zero-phase. Returns the mains frequency and the upper edge, in Hz.
-fn condition(x: &mut Matrix, fs: f64, options: &Options) -> Result<(Option<f64>, f64)> {
-    let mains = match options.mains() {
-        Mains::Auto => detect_mains(x.view(), fs),
-        Mains::Hz50 => Some(50.0),
-        Mains::Hz60 => Some(60.0),
-        Mains::Off => None,
-    };
-    let mains = mains.filter(|&line| line < 0.49 * fs);
-    let upper = options.get::<f64>(&LOWPASS)?.min(0.45 * fs);
-    let mut filter = Filter::bandpass(2, options.get(&HIGHPASS)?, upper, fs)?;
-    if let Some(line) = mains {
-        filter = filter.then(&Filter::notch(line, NOTCH_QUALITY, fs)?);
-    }
-    filter.zero_phase_mirrored(x, (PADDING_S * fs) as usize);
-    Ok((mains, upper))
 }
 
 /// A weighted sum of the conditioned leads, missing wherever one of them is missing or flat.
@@ -119,77 +86,113 @@ pub(crate) fn filtered(
     weights: &[f64],
     options: &Options,
 ) -> Result<Vec<f64>> {
-    check(recording)?;
-    let (fs, leads) = (recording.fs(), screen::screen(recording, &mut Vec::new()));
-    check_leads(&leads, recording)?;
-    let mut all = recording.samples().to_matrix();
-    bridge::bridge(&mut all, &leads, fs);
-    condition(&mut all, fs, options)?;
+    let Repaired { all, leads, .. } = Repaired::of_ecg(recording, options)?;
     let mut signal = af_linalg::project(weights, all.view())?;
     leads.iter().flat_map(|lead| &lead.absent).for_each(|gap| signal[gap.clone()].fill(f64::NAN));
     Ok(signal)
 }
 
+/// The means of equal runs of samples, and their rate.
+fn coarse(x: View<'_>, fs: f64) -> (Matrix, f64) {
+    let step = ((fs / COARSE_HZ) as usize).max(1);
+    let mut coarse = Matrix::zeros(x.rows(), x.cols() / step);
+    for (means, lead) in coarse.iter_rows_mut().zip(x.iter_rows()) {
+        let runs = lead.chunks_exact(step).map(|run| run.iter().sum::<f64>() / step as f64);
+        means.iter_mut().zip(runs).for_each(|(mean, value)| *mean = value);
+    }
+    (coarse, fs / step as f64)
+}
+
+fn find_beats(x: View<'_>, fs: f64, options: &Options) -> Result<Beats> {
+    match options.beats() {
+        Some(&[.., last]) if last >= x.cols() => {
+            Err(Error::BeatOutside { sample: last, samples: x.cols() })
+        }
+        Some(supplied) => Ok(Beats::describe(x, fs, supplied)?),
+        None => Ok(Beats::find(x, fs)?),
+    }
+}
+
 impl Prepared {
+    /// Prepares an ECG.
     pub(crate) fn new(recording: &Recording, options: &Options) -> Result<Self> {
-        check(recording)?;
-        let fs = recording.fs();
-        let mut warnings =
-            recording.messages().iter().map(|note| Notice::new("input", note.clone())).collect();
-        let leads = screen::screen(recording, &mut warnings);
-        check_leads(&leads, recording)?;
-
-        let mut all = recording.samples().to_matrix();
-        bridge::bridge(&mut all, &leads, fs);
-        let (mains_hz, upper) = condition(&mut all, fs, options)?;
-
-        let covariance = trusted_covariance(all.view(), &leads, fs);
-        let names = recording.leads();
-        let mut kept = rank::independent_leads(&covariance, &leads, names, 2.0 * upper / fs);
-        if kept.is_empty() {
-            return Err(Error::Constant);
+        let (fs, names) = (recording.fs(), recording.leads());
+        let mut repaired = Repaired::of_ecg(recording, options)?;
+        let (coarse, coarse_fs) = coarse(repaired.all.view(), fs);
+        let with_beats = |repaired: &Repaired| -> Result<_> {
+            let basis = repaired.basis(options.get(&REDUCE)?)?;
+            let beats = find_beats(basis.x.view(), fs, options)?;
+            Ok((channels::contrasts(&coarse, coarse_fs, &beats)?, basis, beats))
+        };
+        let (mut contrasts, mut basis, mut beats) = with_beats(&repaired)?;
+        let beatless = channels::beatless(&contrasts, names, &repaired.leads, &repaired.montage);
+        if repaired.set_aside(&beatless, names, options.get(&KEEP)?) {
+            (contrasts, basis, beats) = with_beats(&repaired)?;
         }
-        let (rank, mut expansion) = (kept.len(), rank::expansion(covariance.view(), &kept)?);
-        if !options.get::<bool>(&REDUCE)? {
-            let repeated =
-                (0..leads.len()).filter(|i| leads[*i].state == State::Live && !kept.contains(i));
-            kept.extend(repeated.collect::<Vec<_>>());
-            expansion =
-                Matrix::from_fn(leads.len(), kept.len(), |lead, k| match kept.contains(&lead) {
-                    true => f64::from(kept[k] == lead),
-                    false => expansion.row(lead).get(k).copied().unwrap_or(0.0),
-                });
-        }
-        let x = all.view().select_rows(&kept);
-        let names = kept.iter().map(|&lead| names[lead].clone()).collect();
-        let mut prepared = Self { x, fs, rank, kept, names, expansion, mains_hz, warnings, leads };
-        prepared.relate_damaged_leads(all.view());
+
+        let kept = coarse.view().select_rows(&basis.kept);
+        let passband = Passband::of(kept.view(), coarse_fs, repaired.conditioning.upper_hz)?;
+        let usual = UsualBeat::of(basis.x.view(), &beats);
+        let of_unit = usual.and_then(|beat| beat.doubt_of_unit());
+        let of_rate = usual.and_then(|beat| beat.doubt_of_rate(fs));
+        let is_calibrated = of_unit.is_none() && !repaired.montage.is_rescaled();
+        let mut prepared = Self {
+            qrs_contrast: basis.kept.iter().map(|&lead| contrasts[lead].ratio).fold(0.0, f64::max),
+            passband,
+            is_calibrated,
+            rate_is_plausible: of_rate.is_none(),
+            ..Self::assemble(recording, repaired, basis, beats)
+        };
+        let of_band = plausibility::doubt_of_band(passband);
+        prepared.warnings.extend([of_unit, of_rate, of_band].into_iter().flatten());
         Ok(prepared)
     }
 
-    /// A lead that was set aside follows the others only where it is whole.
-    fn relate_damaged_leads(&mut self, all: View<'_>) {
-        let margin = (0.06 * self.fs) as usize;
-        for (index, lead) in self.leads.iter().enumerate() {
-            let weights = match lead.state {
-                State::Live => continue,
-                State::Dead => None,
-                State::CopyOf(original) => Some(self.expansion.row(original).to_vec()),
-                State::Clipped | State::Sparse => {
-                    let damage = lead.clipped.iter().chain(&lead.absent);
-                    let widened = damage
-                        .map(|r| r.start.saturating_sub(margin)..(r.end + margin).min(all.cols()));
-                    bridge::predictor(all, index, &self.kept, &merged(widened.collect()), self.fs)
-                }
-            };
-            let weights = weights.unwrap_or_else(|| vec![0.0; self.kept.len()]);
-            self.expansion.row_mut(index).copy_from_slice(&weights);
+    /// Prepares an atrial signal, which has no beats to be screened by.
+    pub(crate) fn of_atrial(recording: &Recording, options: &Options) -> Result<Self> {
+        let repaired = Repaired::of_atrial(recording, options)?;
+        let basis = repaired.basis(options.get(&REDUCE)?)?;
+        let beats = Beats::describe(basis.x.view(), recording.fs(), &[])?;
+        Ok(Self::assemble(recording, repaired, basis, beats))
+    }
+
+    fn assemble(
+        recording: &Recording,
+        mut repaired: Repaired,
+        mut basis: Basis,
+        beats: Beats,
+    ) -> Self {
+        let (fs, names) = (recording.fs(), recording.leads());
+        basis.relate_damaged_leads(repaired.all.view(), &mut repaired.leads, fs);
+        let notes = recording.messages().iter().map(|note| Notice::new("input", note.clone()));
+        Self {
+            warnings: notes.chain(repaired.warnings(names)).collect(),
+            electrodes: repaired.montage.electrodes(&basis.kept),
+            x: basis.x,
+            fs,
+            rank: basis.rank,
+            kept: basis.kept,
+            expansion: basis.expansion,
+            beats,
+            qrs_contrast: 0.0,
+            passband: Passband::OPEN,
+            is_calibrated: true,
+            rate_is_plausible: true,
+            mains_hz: repaired.conditioning.mains_hz,
+            leads: repaired.leads,
         }
+    }
+
+    /// A joint fit that knows what is known of these leads. Its noise model serves every method.
+    pub(crate) fn joint_fit(&self) -> JointFit {
+        let fit = JointFit::new().with_gaps(self.guessed()).with_passband(self.passband);
+        let Some(Electrodes { weights, distant, .. }) = &self.electrodes else { return fit };
+        fit.with_electrodes(weights.clone()).with_distant_electrodes(distant.clone())
     }
 
     /// Per row of `x`, the gaps too long to be interpolated: what stands there is a guess.
     pub(crate) fn guessed(&self) -> Vec<Vec<Range<usize>>> {
-        self.kept.iter().map(|&lead| long_gaps(&self.leads[lead], self.fs).collect()).collect()
+        self.kept.iter().map(|&lead| self.leads[lead].long_gaps(self.fs).collect()).collect()
     }
 
     /// The stretches in which no row of `x` has information.
@@ -210,13 +213,14 @@ impl Prepared {
 
     /// The samples of an input lead that no measure may use: long gaps and flat stretches.
     pub(crate) fn unknown(&self, lead: usize) -> Vec<Range<usize>> {
-        match self.leads[lead].state {
-            State::Dead => complement(&[], self.x.cols()),
-            _ => long_gaps(&self.leads[lead], self.fs).collect(),
+        let lead = &self.leads[lead];
+        match lead.state == State::Dead || !lead.has_output {
+            true => complement(&[], self.x.cols()),
+            false => lead.long_gaps(self.fs).collect(),
         }
     }
 
-    /// Makes the output zero where the input was flat, and missing where it was missing.
+    /// Makes the output zero where the input was flat or masked, and missing where it was missing.
     pub(crate) fn restore_gaps(&self, atrial: &mut Matrix) {
         for (row, lead) in atrial.iter_rows_mut().zip(&self.leads) {
             if lead.state == State::Dead {
@@ -224,6 +228,9 @@ impl Prepared {
             }
             lead.absent.iter().for_each(|gap| row[gap.clone()].fill(0.0));
             lead.missing.iter().for_each(|gap| row[gap.clone()].fill(f64::NAN));
+            if !lead.has_output {
+                row.fill(f64::NAN);
+            }
         }
     }
 
@@ -231,19 +238,26 @@ impl Prepared {
     pub(crate) fn is_live(&self, lead: usize) -> bool {
         self.leads[lead].state == State::Live
     }
-}
 
-fn long_gaps(lead: &Lead, fs: f64) -> impl Iterator<Item = Range<usize>> {
-    lead.absent.iter().filter(move |gap| bridge::is_long(gap, fs)).cloned()
-}
+    /// Whether an input lead is in use although it is no surface ECG of this heart.
+    pub(crate) fn is_foreign(&self, lead: usize) -> bool {
+        self.leads[lead].foreign.is_some()
+    }
 
-/// The covariance of conditioned leads, away from bridged gaps, which break the limb leads' relations.
-fn trusted_covariance(all: View<'_>, leads: &[Lead], fs: f64) -> Matrix {
-    let live = leads.iter().filter(|lead| lead.state == State::Live);
-    let whole =
-        complement(&merged(live.flat_map(|lead| long_gaps(lead, fs)).collect()), all.cols());
-    let enough = total(&whole) < all.cols() && total(&whole) as f64 >= SHORTEST_S * fs;
-    let mut covariance = if enough { gram(all.join_columns(&whole).view()) } else { gram(all) };
-    covariance.scale(1.0 / if enough { total(&whole) } else { all.cols() } as f64);
-    covariance
+    /// Whether an input lead is absent for half of the time or more.
+    pub(crate) fn is_partial(&self, lead: usize) -> bool {
+        self.leads[lead].is_partial()
+    }
+
+    /// The distant electrode whose own pattern a source has over the rows of `x`, if any.
+    pub(crate) fn electrode_like(&self, topography: &[f64]) -> Option<usize> {
+        /// The squared cosine between them. Fewer leads cannot tell an electrode from the heart.
+        const ALIKE: f64 = 0.9;
+        const FEWEST_LEADS: usize = 6;
+        let electrodes = self.electrodes.as_ref().filter(|_| topography.len() >= FEWEST_LEADS)?;
+        electrodes.distant.iter().copied().find(|&electrode| {
+            let (own, dot) = (electrodes.weights.row(electrode), kernels::dot);
+            dot(own, topography).powi(2) > ALIKE * dot(own, own) * dot(topography, topography)
+        })
+    }
 }

@@ -3,12 +3,26 @@
 use std::ops::Range;
 
 use af_linalg::kernels::vectorized;
-use af_record::{Recording, gaps};
+use af_record::{Message, Recording, Setting, gaps};
 
+use super::bridge;
+use super::ranges::{complement, merged, total};
 use crate::Notice;
 
 /// No live electrode stays on one value for this long.
 const FLAT_S: f64 = 1.0;
+/// A shorter run of one value is a rail or padding too, if the lead's own share of repeated samples
+/// makes it as unlikely as e to minus this. Real leads reach 40 or so.
+const UNLIKELY: f64 = 60.0;
+const LEAST_REPEATS: f64 = 0.02;
+/// Some devices level their quiet stretches, so such a run must also last this long, lie at an
+/// end of the recording, or begin or end with a leap of this share of the lead's span.
+const LEVELLED_S: f64 = 0.4;
+const LEAP: f64 = 0.1;
+/// The top of a QRS complex is never cut off for this long.
+const RAIL_S: f64 = 0.08;
+/// Less lost time than this is not worth a warning: many files end in a tenth of a second of padding.
+const NOTABLE_S: f64 = 0.25;
 /// A peak that is level for this long, this often, has met a rail.
 const CLIP_S: f64 = 0.008;
 const CLIPPED_PEAKS: usize = 4;
@@ -24,6 +38,16 @@ pub(crate) enum State {
     /// Present for too little of the recording to take part.
     Sparse,
     CopyOf(usize),
+    /// No surface ECG of this heart.
+    Foreign,
+}
+
+/// Why a channel is no surface ECG of this heart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Foreign {
+    Named,
+    Sharp,
+    Beatless,
 }
 
 #[derive(Clone, Debug)]
@@ -31,37 +55,32 @@ pub(crate) struct Lead {
     pub(crate) state: State,
     /// Not finite in the input.
     pub(crate) missing: Vec<Range<usize>>,
-    /// Missing or flat: without information. In order, and apart.
+    /// Missing, flat or masked: without information. In order, and apart.
     pub(crate) absent: Vec<Range<usize>>,
-    /// At a rail.
+    /// The number of samples that are missing or flat; the rest of `absent` was masked.
+    unrecorded: usize,
+    /// Peaks that were cut off.
     pub(crate) clipped: Vec<Range<usize>>,
     /// From the lowest sample to the highest, in mV.
     pub(crate) span: f64,
     /// The smallest change between samples, in mV.
     pub(crate) step: f64,
+    /// Also set if it is in use all the same.
+    pub(crate) foreign: Option<Foreign>,
+    /// False if it was set aside, and the other leads do not predict it.
+    pub(crate) has_output: bool,
+    length: usize,
 }
 
-pub(crate) fn total(ranges: &[Range<usize>]) -> usize {
-    ranges.iter().map(Range::len).sum()
-}
+impl Lead {
+    /// The gaps that are too long to be interpolated.
+    pub(super) fn long_gaps(&self, fs: f64) -> impl Iterator<Item = Range<usize>> {
+        self.absent.iter().filter(move |gap| bridge::is_long(gap, fs)).cloned()
+    }
 
-pub(crate) fn merged(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
-    ranges.sort_by_key(|range| range.start);
-    ranges.dedup_by(|next, kept| {
-        let touch = next.start <= kept.end;
-        if touch {
-            kept.end = kept.end.max(next.end);
-        }
-        touch
-    });
-    ranges
-}
-
-/// The rest of `0..length`, given ranges that are in order and apart.
-pub(crate) fn complement(ranges: &[Range<usize>], length: usize) -> Vec<Range<usize>> {
-    let starts = [0].into_iter().chain(ranges.iter().map(|range| range.end));
-    let ends = ranges.iter().map(|range| range.start).chain([length]);
-    starts.zip(ends).map(|(start, end)| start..end).filter(|range| !range.is_empty()).collect()
+    pub(super) fn is_partial(&self) -> bool {
+        2 * total(&self.absent) >= self.length
+    }
 }
 
 /// The runs of at least `shortest` equal samples whose value is `wanted`.
@@ -83,7 +102,7 @@ fn level_runs(x: &[f64], shortest: usize, wanted: impl Fn(f64) -> bool) -> Vec<R
 }
 
 /// The least and the greatest of finite values.
-fn extremes(x: &[f64]) -> (f64, f64) {
+pub(super) fn extremes(x: &[f64]) -> (f64, f64) {
     const LANES: usize = 8;
     let (blocks, rest) = x.as_chunks::<LANES>();
     let (mut low, mut high) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
@@ -102,10 +121,28 @@ fn extremes(x: &[f64]) -> (f64, f64) {
     (low, high.iter().chain(rest).fold(f64::NEG_INFINITY, |a, &b| a.max(b)))
 }
 
+/// The runs of one value that no live electrode gives.
+fn flat_runs(x: &[f64], fs: f64) -> Vec<Range<usize>> {
+    let long = level_runs(x, (FLAT_S * fs) as usize, f64::is_finite);
+    let repeats = x.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    let chance = repeats.saturating_sub(total(&long)) as f64 / (x.len() - total(&long)) as f64;
+    let shortest = (UNLIKELY / -chance.max(LEAST_REPEATS).ln()).min(FLAT_S * fs);
+    let mut runs = level_runs(x, (shortest as usize).max(3), f64::is_finite);
+    let (low, high) = if runs.is_empty() { (0.0, 0.0) } else { extremes(x) };
+    let reach = ((CLIP_S * fs) as usize).max(1);
+    runs.retain(|run| {
+        let sides = [run.start.wrapping_sub(reach), run.end - 1 + reach].map(|t| x.get(t));
+        let leaps = |side: &Option<&f64>| {
+            side.is_none_or(|value| (value - x[run.start]).abs() > LEAP * (high - low))
+        };
+        run.len() as f64 >= LEVELLED_S * fs || sides.iter().any(leaps)
+    });
+    runs
+}
+
 fn inspect(x: &[f64], fs: f64) -> Lead {
     let missing = gaps(x);
-    let flat = level_runs(x, (FLAT_S * fs) as usize, f64::is_finite);
-    let absent = merged([missing.clone(), flat].concat());
+    let absent = merged([missing.clone(), flat_runs(x, fs)].concat());
     let present = complement(&absent, x.len());
     let (low, high) = (present.iter().map(|range| extremes(&x[range.clone()])))
         .fold((f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)));
@@ -119,18 +156,32 @@ fn inspect(x: &[f64], fs: f64) -> Lead {
     };
     clipped
         .retain(|run| leap(run.start.wrapping_sub(2), run.start) || leap(run.end + 1, run.start));
+    let (rails, clipped): (Vec<_>, Vec<_>) =
+        clipped.into_iter().partition(|run| run.len() as f64 >= RAIL_S * fs);
+    let absent = merged([absent, rails].concat());
     let state = match () {
         () if low >= high => State::Dead,
         () if clipped.len() >= CLIPPED_PEAKS => State::Clipped,
         () => State::Live,
     };
     let step = if step.is_finite() { step } else { 0.0 };
-    Lead { state, missing, absent, clipped, span: (high - low).max(0.0), step }
+    Lead {
+        state,
+        missing,
+        unrecorded: total(&absent),
+        absent,
+        clipped,
+        span: (high - low).max(0.0),
+        step,
+        foreign: None,
+        has_output: true,
+        length: x.len(),
+    }
 }
 
-/// The state of each lead, with a warning for each kind of fault.
-pub(crate) fn screen(recording: &Recording, warnings: &mut Vec<Notice>) -> Vec<Lead> {
-    let (x, fs, names) = (recording.samples(), recording.fs(), recording.leads());
+/// The state of each lead.
+pub(super) fn screen(recording: &Recording) -> Vec<Lead> {
+    let (x, fs) = (recording.samples(), recording.fs());
     let mut leads: Vec<Lead> = x.iter_rows().map(|row| inspect(row, fs)).collect();
     let present = |lead: &Lead| x.cols() - total(&lead.absent);
     let fullest = leads.iter().filter(|lead| lead.state != State::Dead).map(present).max();
@@ -149,36 +200,61 @@ pub(crate) fn screen(recording: &Recording, warnings: &mut Vec<Notice>) -> Vec<L
         }
     }
     if !leads.iter().any(|lead| lead.state == State::Live) {
-        for (lead, name) in
-            leads.iter_mut().zip(names).filter(|(lead, _)| lead.state == State::Clipped)
-        {
-            lead.state = State::Live;
-            warnings.push(Notice::new(
-                "clipped_lead",
-                format!("lead {name} is clipped, but is used because no lead is whole"),
-            ));
-        }
+        let clipped = leads.iter_mut().filter(|lead| lead.state == State::Clipped);
+        clipped.for_each(|lead| lead.state = State::Live);
     }
-    warn(&leads, names, fs, warnings);
     leads
 }
 
-fn warn(leads: &[Lead], names: &[String], fs: f64, warnings: &mut Vec<Notice>) {
-    for (lead, name) in leads.iter().zip(names) {
-        let (code, fault) = match lead.state {
-            State::Live => continue,
-            State::Dead => ("flat_lead", "is flat or missing throughout".to_owned()),
-            State::Clipped => ("clipped_lead", "is clipped".to_owned()),
-            State::Sparse => ("sparse_lead", "is flat or missing most of the time".to_owned()),
-            State::CopyOf(other) => ("duplicate_lead", format!("duplicates lead {}", names[other])),
-        };
-        warnings.push(Notice::new(code, format!("lead {name} {fault} and was set aside")));
+impl Foreign {
+    fn sign(self) -> &'static str {
+        match self {
+            Self::Named => "is named as a catheter's channel",
+            Self::Sharp => "is far sharper than a surface ECG, as from a catheter or a muscle",
+            Self::Beatless => {
+                "lacks the other leads' beats, as with a loose electrode or a catheter"
+            }
+        }
     }
+}
+
+/// What is to be said of a lead as a whole.
+fn verdict_on(lead: &Lead, name: &str, names: &[String]) -> Option<Notice> {
+    let (code, fault) = match (lead.state, lead.foreign) {
+        (State::Live, Some(why)) => {
+            let message = format!("lead {name} {}, but was used", why.sign());
+            return Some(Notice::new("foreign_lead", message));
+        }
+        (State::Foreign, Some(why)) => {
+            let text =
+                format!("lead {name} {}, and was set aside; it can be forced with ", why.sign());
+            return Some(Notice::new("foreign_lead", Message::from(text).then(Setting::KeptLeads)));
+        }
+        (State::Live, None) if lead.clipped.len() >= CLIPPED_PEAKS => {
+            let message = format!("lead {name} is clipped, but is used because no lead is whole");
+            return Some(Notice::new("clipped_lead", message));
+        }
+        (State::Live | State::Foreign, None) => return None,
+        (State::Dead, _) => ("flat_lead", "is flat or missing throughout".to_owned()),
+        (State::Clipped, _) => ("clipped_lead", "is clipped".to_owned()),
+        (State::Sparse, _) => ("sparse_lead", "is flat or missing most of the time".to_owned()),
+        (State::CopyOf(other), _) => {
+            ("duplicate_lead", format!("duplicates lead {}", names[other]))
+        }
+    };
+    let output = if lead.has_output { "" } else { "; it has no output" };
+    Some(Notice::new(code, format!("lead {name} {fault} and was set aside{output}")))
+}
+
+/// A warning for each kind of fault.
+pub(super) fn warnings(leads: &[Lead], names: &[String], fs: f64) -> Vec<Notice> {
+    let of_leads = leads.iter().zip(names).filter_map(|(lead, name)| verdict_on(lead, name, names));
+    let mut warnings: Vec<Notice> = of_leads.collect();
     let tally = |count: fn(&Lead) -> usize| {
         let hit = leads
             .iter()
             .zip(names)
-            .filter(|(lead, _)| lead.state != State::Dead && count(lead) > 0);
+            .filter(|(lead, _)| lead.state != State::Dead && lead.has_output && count(lead) > 0);
         let (counts, names): (Vec<usize>, Vec<&str>) =
             hit.map(|(lead, name)| (count(lead), name.as_str())).unzip();
         (!counts.is_empty()).then(|| (counts, names.join(", ")))
@@ -192,8 +268,21 @@ fn warn(leads: &[Lead], names: &[String], fs: f64, warnings: &mut Vec<Notice>) {
             format!("{subject} missing (in {names}), and so missing in the output"),
         ));
     }
-    if let Some((counts, names)) = tally(|lead| total(&lead.absent) - total(&lead.missing)) {
+    let flat = tally(|lead| lead.unrecorded - total(&lead.missing));
+    let masked = tally(|lead| total(&lead.absent) - lead.unrecorded);
+    for (lost, code, what) in [
+        (flat, "flat_stretch", "are flat"),
+        (masked, "masked_artefact", "hold steps of the baseline or the recovery from them"),
+    ] {
+        let Some((counts, names)) = lost else { continue };
         let seconds = counts.into_iter().max().unwrap_or(0) as f64 / fs;
-        warnings.push(Notice::new("flat_stretch", format!("up to {seconds:.1} s are flat (in {names}); the output is zero there, and left out of the measures")));
+        if seconds >= NOTABLE_S {
+            let message = format!(
+                "up to {seconds:.1} s {what} (in {names}); the output is zero there, and left out \
+                 of the measures"
+            );
+            warnings.push(Notice::new(code, message));
+        }
     }
+    warnings
 }

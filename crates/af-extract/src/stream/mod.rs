@@ -25,7 +25,6 @@ use af_record::{Message, Recording, tidy_lead_names};
 use af_rhythm::Assessment;
 
 use crate::contain::contained;
-use crate::prepare::Prepared;
 use crate::{Error, Extraction, Extractor, Options, Result};
 use layout::Layout;
 use overview::Overview;
@@ -99,7 +98,7 @@ impl Stream {
         check(&options, fs, leads.len())?;
         Ok(Self {
             layout: Layout::new(delay_s, fs)?,
-            extractor: Extractor::new(options.clone()),
+            extractor: Extractor::for_windows(options.clone()),
             options,
             fs,
             input: vec![VecDeque::new(); leads.len()],
@@ -251,10 +250,8 @@ impl Stream {
 
 /// Refuses at once what would make every window fail.
 fn check(options: &Options, fs: f64, leads: usize) -> Result<()> {
-    match Prepared::new(&Recording::new(Matrix::zeros(leads, 1), fs)?, options) {
-        Ok(_) | Err(Error::TooShort { .. }) => {}
-        Err(error) => return Err(error),
-    }
+    Recording::new(Matrix::zeros(leads, 1), fs)?;
+    crate::prepare::check(fs, leads)?;
     let (method, needed) = (options.method().name(), options.method().fewest_leads());
     if leads < needed { Err(Error::TooFewLeads { method, found: leads, needed }) } else { Ok(()) }
 }

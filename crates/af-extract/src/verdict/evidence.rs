@@ -3,10 +3,15 @@
 use std::ops::Range;
 
 use af_beats::Locked;
+use af_beats::joint_fit::Purity;
 use af_linalg::{kernels, project, stats};
 
-use crate::measuring::{Meter, Subject};
+use crate::measuring::Subject;
+use crate::methods::{Activity, Output};
 use crate::{Measure, Measurement, Result};
+
+/// An electrode has a third of its signal or more in a lead, or else none.
+const LEAST_WEIGHT: f64 = 0.1;
 
 /// All in the best lead.
 #[derive(Debug)]
@@ -28,6 +33,18 @@ pub(crate) struct Evidence {
     pub(super) concentration: f64,
     pub(super) residue: Option<f64>,
     pub(super) tq_share: f64,
+    pub(super) purity: Option<Purity>,
+    /// An electrode whose own source is still in the signal.
+    pub(super) electrode: Option<&'static str>,
+    /// See [`Prepared::qrs_contrast`](crate::prepare::Prepared::qrs_contrast).
+    pub(super) qrs_contrast: f64,
+    /// The RMS of the signal, if this is a window with a known scale.
+    pub(super) window_size_mv: Option<f64>,
+    /// A narrow band makes each QRS complex ring, which passes for a P wave.
+    pub(super) rings: bool,
+    pub(super) rate_is_plausible: bool,
+    pub(super) lead_is_foreign: bool,
+    pub(super) lead_is_partial: bool,
 }
 
 /// The T-Q intervals joined, smoothed over 12 ms, and without the slopes of wander and T waves.
@@ -45,21 +62,39 @@ fn quiet_pieces(x: &[f64], quiet: &[Range<usize>], fs: f64) -> Vec<f64> {
     pieces.filter(|piece| piece.len() as f64 >= 0.12 * fs).flat_map(levelled).collect()
 }
 
+/// An electrode that adds a source of its own to this lead, if the method has not taken it out.
+fn electrode_left_in(subject: &Subject<'_>, output: &Output, lead: usize) -> Option<&'static str> {
+    let electrodes = subject.prepared.electrodes.as_ref()?;
+    let reaches = |&electrode: &usize| {
+        kernels::dot(electrodes.weights.row(electrode), subject.weights(lead)).abs() > LEAST_WEIGHT
+    };
+    let electrode = match &output.activity {
+        Activity::Source { topography, .. } => subject.prepared.electrode_like(topography),
+        Activity::Leads(_) if output.interference.is_some() => None,
+        Activity::Leads(_) => subject.noise.interfering_electrodes().iter().copied().find(reaches),
+    };
+    Some(electrodes.names[electrode?])
+}
+
 impl Evidence {
     pub(crate) fn gather(
         subject: &Subject<'_>,
         measured: &Measurement,
-        meter: &Meter,
+        output: &Output,
         locked: Locked,
+        is_window: bool,
     ) -> Result<Self> {
         let (prepared, lead) = (subject.prepared, measured.best_lead);
         let get = |measure| measured.measures.get(measure);
         let (frequency_hz, times) = (get(Measure::DOMINANT_FREQUENCY), subject.beat_times());
 
-        let ecg = project(prepared.expansion.row(lead), prepared.x.view())?;
+        let mut ecg = project(prepared.expansion.row(lead), prepared.x.view())?;
+        if let Some(removed) = &output.interference {
+            kernels::add_scaled(&mut ecg, -1.0, &project(subject.weights(lead), removed.view())?);
+        }
         let quiet = subject.tq_intervals();
         let pieces = |x: &[f64]| quiet_pieces(x, &quiet, prepared.fs);
-        let unfiltered = subject.unfiltered(lead);
+        let (unfiltered, weights) = (subject.unfiltered(lead), subject.weights(lead));
         Ok(Self {
             locked,
             keeps_p_waves: subject.background.is_none(),
@@ -69,12 +104,20 @@ impl Evidence {
             irregularity: af_metrics::heart_rate(&times)
                 .and_then(|rate| rate.median_change)
                 .unwrap_or(f64::INFINITY),
-            prominence: frequency_hz.map_or(0.0, |peak| meter.prominence(unfiltered, peak)),
+            prominence: frequency_hz.map_or(0.0, |peak| subject.noise.prominence(weights, peak)),
             agreement: af_metrics::correlation(&pieces(subject.atrial.row(lead)), &pieces(&ecg)),
             relative_size: stats::rms(unfiltered) / stats::rms(prepared.x.as_slice()),
             concentration: get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0),
             residue: get(Measure::VENTRICULAR_RESIDUE),
             tq_share: get(Measure::TQ_SHARE).unwrap_or(1.0),
+            purity: frequency_hz.and_then(|peak| subject.noise.purity(weights, peak)),
+            electrode: electrode_left_in(subject, output, lead),
+            qrs_contrast: prepared.qrs_contrast,
+            window_size_mv: (is_window && prepared.is_calibrated).then(|| stats::rms(unfiltered)),
+            rings: prepared.passband.is_high_passed() || prepared.passband.is_low_passed(),
+            rate_is_plausible: prepared.rate_is_plausible,
+            lead_is_foreign: prepared.is_foreign(lead),
+            lead_is_partial: prepared.is_partial(lead),
         })
     }
 }

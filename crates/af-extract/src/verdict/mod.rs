@@ -1,6 +1,7 @@
 //! Whether the figures describe f-waves. Any method finds some peak in 3-12 Hz in any input.
 
 mod evidence;
+mod origin;
 
 use af_beats::Locked;
 
@@ -9,14 +10,15 @@ use crate::{Notice, Verdict};
 pub(crate) use evidence::Evidence;
 
 /// The value of each figure at which a result becomes doubtful, and unusable.
-const PROMINENCE: (f64, f64) = (4.0, 2.0);
+const PROMINENCE: (f64, f64) = (4.0, 1.8);
 const AGREEMENT: (f64, f64) = (0.7, 0.4);
 const CONCENTRATION: (f64, f64) = (0.2, 0.05);
 const RESIDUE: (f64, f64) = (1.5, 3.0);
 const LEAST_TQ_SHARE: f64 = 0.15;
-const FEWEST_BEATS: usize = 3;
 /// Intervals that change by less than this share from beat to beat are regular.
 const REGULAR: f64 = 0.06;
+/// Sinus rhythm seldom changes by more.
+const IRREGULAR: f64 = 0.08;
 /// From this rate on, a regular rhythm may be flutter with 2:1 conduction.
 const FAST_HZ: f64 = 2.0;
 /// A peak this near a multiple of the heart rate lies on it.
@@ -35,7 +37,8 @@ impl Evidence {
     pub(crate) fn judge(&self) -> (Verdict, Vec<Notice>) {
         let findings =
             [self.rhythm(), self.f_waves(), self.residue(), self.harmonic(), self.tq_time()];
-        let mut findings: Vec<Finding> = findings.into_iter().flatten().collect();
+        let mut findings: Vec<Finding> =
+            self.origin().into_iter().chain(findings).flatten().collect();
         findings.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
         let verdict = findings.first().map_or(Good, |(verdict, _)| *verdict);
         (verdict, findings.into_iter().map(|(_, reason)| reason).collect())
@@ -46,10 +49,8 @@ impl Evidence {
     }
 
     fn rhythm(&self) -> Option<Finding> {
-        if self.beats < FEWEST_BEATS {
-            let message =
-                format!("fewer than {FEWEST_BEATS} heartbeats were found, too few to judge");
-            return Some((Unusable, Notice::new("no_beats", message)));
+        if self.rings && self.irregularity > IRREGULAR {
+            return None;
         }
         // P waves that are left in the signal make a clear peak of their own, on a harmonic.
         let clear_f_waves = self.prominence > 2.0 * PROMINENCE.0
@@ -127,13 +128,21 @@ impl Evidence {
     }
 
     fn tq_time(&self) -> Option<Finding> {
-        (self.tq_share < LEAST_TQ_SHARE || self.is_fast_and_regular()).then(|| {
-            let message = format!(
+        let message = if self.tq_share < LEAST_TQ_SHARE {
+            format!(
                 "only {:.0} % of the time lies between T waves and QRS complexes, too little to \
                  tell atrial waves from T waves",
                 100.0 * self.tq_share
-            );
-            (Doubtful, Notice::new("short_tq", message))
-        })
+            )
+        } else if self.is_fast_and_regular() {
+            format!(
+                "the rhythm is regular at {:.0} a minute, so atrial waves and T waves come at the \
+                 same point of every beat, and are hard to tell apart",
+                60.0 * self.heart_rate_hz?
+            )
+        } else {
+            return None;
+        };
+        Some((Doubtful, Notice::new("short_tq", message)))
     }
 }

@@ -239,13 +239,14 @@ fn no_input_breaks_a_method() {
         for method in Method::all().iter().map(Method::name) {
             match extract(method, &recording) {
                 Ok(result) => {
-                    let pairs = result
-                        .atrial
-                        .iter_rows()
-                        .flatten()
-                        .zip(recording.samples().iter_rows().flatten());
+                    // A lead that was set aside may have no output at all.
+                    let leads = result.atrial.iter_rows().zip(recording.samples().iter_rows());
+                    let mut pairs = leads
+                        .filter(|(out, _)| out.iter().any(|value| value.is_finite()))
+                        .flat_map(|(out, input)| out.iter().zip(input));
+                    assert!(result.signal().iter().any(|value| value.is_finite()));
                     assert!(
-                        pairs.into_iter().all(|(out, input)| out.is_finite() == input.is_finite()),
+                        pairs.all(|(out, input)| out.is_finite() == input.is_finite()),
                         "{method}, seed {seed}"
                     );
                 }

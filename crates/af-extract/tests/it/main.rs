@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod damage;
+mod disturbances;
 mod odd_rhythms;
 mod options;
 mod saved;

@@ -1,0 +1,74 @@
+//! Whether the waves come from the atria of a heart that beats, as far as screening can tell.
+
+use super::{Evidence, Finding};
+use crate::Notice;
+use crate::Verdict::{Doubtful, Unusable};
+
+const FEWEST_BEATS: usize = 3;
+/// F-waves stay below this RMS, and ventricular fibrillation mostly lies above.
+const LARGEST_F_WAVES_MV: f64 = 0.15;
+/// The contrast of the QRS complexes at which a result becomes doubtful, and unusable. It is above
+/// 11 in all 507 public 12-lead strips, and below 5.3 in simulated ventricular flutter.
+const QRS_CONTRAST: (f64, f64) = (6.0, 3.0);
+/// Either holds only if the waves are this share of the ECG, and so may be the ventricles' own.
+const RIVAL_SIZE: f64 = 0.2;
+/// A peak with this narrowness and harmonics this weak is one sine wave. Of 89 clear records of
+/// fibrillation and flutter, 88 have harmonics above 0.02. The other is doubted wrongly.
+const SINE_NARROWNESS: f64 = 0.9;
+const SINE_HARMONICS: f64 = 0.01;
+
+impl Evidence {
+    pub(super) fn origin(&self) -> [Option<Finding>; 5] {
+        [self.ventricles(), self.lead(), self.electrode(), self.sine(), self.rate()]
+    }
+
+    fn ventricles(&self) -> Option<Finding> {
+        if self.beats < FEWEST_BEATS {
+            let (verdict, so) = match self.window_size_mv {
+                Some(size) if size < LARGEST_F_WAVES_MV => {
+                    (Doubtful, "so this is a pause of the ventricles, or else no ECG")
+                }
+                _ => (Unusable, "too few to judge"),
+            };
+            let message = format!("fewer than {FEWEST_BEATS} heartbeats were found, {so}");
+            return Some((verdict, Notice::new("no_beats", message)));
+        }
+        let verdict = super::below(self.qrs_contrast, QRS_CONTRAST)?;
+        let message = "no QRS complexes stand clear of the waves between them: this may be \
+                       ventricular flutter or tachycardia, or noise";
+        (self.relative_size > RIVAL_SIZE).then(|| (verdict, Notice::new("no_clear_qrs", message)))
+    }
+
+    fn lead(&self) -> Option<Finding> {
+        let (code, message) = if self.lead_is_foreign {
+            ("foreign_lead", "the lead that was measured is no surface ECG of this heart")
+        } else if self.lead_is_partial {
+            ("sparse_lead", "the lead that was measured is there for half of the time at most")
+        } else {
+            return None;
+        };
+        Some((Doubtful, Notice::new(code, message)))
+    }
+
+    fn electrode(&self) -> Option<Finding> {
+        let message = format!(
+            "a source at the {} electrode, such as tremor, rivals the f-waves; joint-fit can take \
+             it out",
+            self.electrode?
+        );
+        Some((Doubtful, Notice::new("electrode_source", message)))
+    }
+
+    fn sine(&self) -> Option<Finding> {
+        let purity = self.purity?;
+        let message = "the waves are one steady sine without harmonics, which is more like tremor \
+                       or hum than like the atria";
+        (purity.narrowness > SINE_NARROWNESS && purity.harmonics < SINE_HARMONICS)
+            .then(|| (Doubtful, Notice::new("pure_sine", message)))
+    }
+
+    fn rate(&self) -> Option<Finding> {
+        let message = "the sampling rate is in doubt, and every frequency with it";
+        (!self.rate_is_plausible).then(|| (Doubtful, Notice::new("implausible_rate", message)))
+    }
+}
