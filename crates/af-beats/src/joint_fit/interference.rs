@@ -19,11 +19,12 @@ const FEWEST_LEADS: usize = 6;
 /// An electrode interferes if its own peak is this share of the highest peak of all leads. In clear
 /// fibrillation that of a limb has a median of 0.03, and under tremor one of 0.76.
 const LEAST_SHARE: f64 = 0.3;
-/// A smaller share will do for a peak that stands this many times above its own median.
+/// It keeps this many times the power that its own signal has in its quietest quarter of the band.
+const ALLOWED: f64 = 4.0;
+const QUIETEST: f64 = 0.25;
+/// A smaller share will do for a peak that stands this many times above that quarter.
 const LEAST_SHARE_OF_LINE: f64 = 0.05;
-const LINE: f64 = 15.0;
-/// It keeps this many times the median power of its own signal, at any frequency.
-const ALLOWED: f64 = 2.0;
+const LINE: f64 = 36.0;
 const MOST_ELECTRODES: usize = 3;
 
 // Numerical.
@@ -82,8 +83,8 @@ fn worst(
         let mut filter = precision.view().mul_vector(pattern)?;
         let gain = kernels::dot(&filter, pattern);
         filter.iter_mut().for_each(|weight| *weight /= gain);
-        let own = Spectra::powers(&project(&filter, spectra.part(&band))?);
-        let (own_peak, usual) = (peak(&own), stats::median(own));
+        let mut own = Spectra::powers(&project(&filter, spectra.part(&band))?);
+        let (own_peak, usual) = (peak(&own), stats::quantile(&mut own, QUIETEST));
         let share = kernels::dot(pattern, pattern) * own_peak / highest;
         let least = if own_peak > LINE * usual { LEAST_SHARE_OF_LINE } else { LEAST_SHARE };
         if share > least.max(largest) {

@@ -67,8 +67,8 @@ impl Noise {
         electrodes: View<'_>,
         passband: Passband,
     ) -> Result<Self> {
-        let levelled = |hz| 1.0 / (passband.wander_shortfall() * wander_level(hz));
-        let wander = spectra.covariance(&spectra.bins(WANDER_BAND_HZ), levelled);
+        // What a high-pass has left is taken as it is: more would shrink the f-waves a second time.
+        let wander = spectra.covariance(&spectra.bins(WANDER_BAND_HZ), |hz| 1.0 / wander_level(hz));
         let muscle = spectra.covariance(&spectra.bins(muscle_band(passband)), |_| 1.0);
         Ok(Self {
             wander: WANDER_SHARES.of(wander, electrodes)?,

@@ -1,6 +1,6 @@
 //! The noise of a background, as the noise filter and a judge of its result both see it.
 
-use af_linalg::{Matrix, View, project, stats};
+use af_linalg::{Matrix, View, kernels, project, stats};
 
 use super::bursts;
 use super::interference::{self, Interference};
@@ -24,13 +24,19 @@ const PLATEAU_HZ: (f64, f64, f64) = (2.0, 1.3, 1.0);
 /// Electrode motion can be level up to a cliff. Its highest bump stays within 2.5 times the plateau,
 /// and 97 % of clear fibrillation stands over 3.3 times as high.
 const PLATEAU_SHARE: f64 = 0.65;
+/// A high-pass makes a peak of such noise, but leaves its slow fall above: these far from the peak.
+const SLOPE_HZ: (f64, f64) = (1.3, 3.3);
+const SLOPE_SHARE: f64 = 0.8;
 /// So much of an electrode's own source may be left where it was taken out.
 const LEFT_OVER: f64 = 0.1;
 
-// Physiology.
-/// A peak's power within the first of these is a line; the second holds the peak's foot.
-const LINE_REACH_HZ: (f64, f64) = (0.5, 1.5);
-const HARMONIC_REACH_HZ: f64 = 0.8;
+// Numerical.
+/// A steady line is as wide as so many cycles over the signal's length, or this at the least.
+const LINE_CYCLES: f64 = 1.5;
+const LINE_REACH_HZ: f64 = 0.15;
+/// A line's foot and floor are taken this far to either side; it lies this near the peak given.
+const FOOT_REACH_HZ: f64 = 1.5;
+const SEARCH_REACH_HZ: f64 = 0.25;
 
 /// What is known of the noise beside the f-waves: its spectrum in each lead, the band in which that
 /// could be read, and the electrodes that add a source of their own.
@@ -42,6 +48,7 @@ pub struct NoiseModel {
     pub(super) spectra: Spectra,
     /// Components by leads, if there were too many leads.
     pub(super) axes: Option<Matrix>,
+    duration_s: f64,
     passband: Passband,
     interference: Option<Interference>,
 }
@@ -50,10 +57,15 @@ pub struct NoiseModel {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Purity {
-    /// The share of the power within 1.5 Hz of it that lies within 0.5 Hz.
+    /// The share of the power within 1.5 Hz of it that lies in one steady line.
     pub narrowness: f64,
-    /// The power of its second and third harmonics, over its own.
+    /// The power of such lines at its second and third harmonics, over its own.
     pub harmonics: f64,
+}
+
+/// The mean power of the noise in these bins. The median skips lines, and is ln 2 times that mean.
+fn floor(powers: &[f64]) -> f64 {
+    stats::median(powers.iter().copied()) / std::f64::consts::LN_2
 }
 
 impl NoiseModel {
@@ -68,7 +80,16 @@ impl NoiseModel {
         let mut spectra = Spectra::of(&calm, fs)?;
         let found = interference::remove(&mut spectra, electrodes, distant)?;
         let added = found.as_ref().map(|found| spectra.to_signal(&found.values)).transpose()?;
-        Ok((Self { spectra, axes: None, passband, interference: found }, added))
+        Ok((
+            Self {
+                spectra,
+                axes: None,
+                duration_s: background.cols() as f64 / fs,
+                passband,
+                interference: found,
+            },
+            added,
+        ))
     }
 
     /// The noise over all leads, for the filter.
@@ -84,7 +105,7 @@ impl NoiseModel {
     /// A lead's power around a peak, over that of its noise there. NaN for the wrong count of weights.
     ///
     /// The noise is read below and above the atrial band, and carried across it by the highest power
-    /// law that those readings allow. It is never far below the spectrum just under the peak.
+    /// law that those readings allow. It is never far below the spectrum on either side of the peak.
     pub fn prominence(&self, weights: &[f64], peak_hz: f64) -> f64 {
         let Some(powers) = self.powers(weights, &self.spectra.values) else { return f64::NAN };
         let within = |band| &powers[self.spectra.bins(band)];
@@ -98,11 +119,11 @@ impl NoiseModel {
             wander * (level / wander).powf(way.clamp(0.0, 1.0))
         };
         let muscle = noise::muscle_band(self.passband);
-        // The median skips the f-waves' harmonics. That of noise is ln 2 times its mean.
-        let floor = |band| stats::median(within(band).iter().copied()) / std::f64::consts::LN_2;
+        let floor = |band| floor(within(band));
         let (start, below, width) = PLATEAU_HZ;
         let noise = towards(muscle, stats::mean(within(muscle)))
             .max(towards(SHOULDER_HZ, floor(SHOULDER_HZ)))
+            .max(SLOPE_SHARE * floor((peak_hz + SLOPE_HZ.0, peak_hz + SLOPE_HZ.1)))
             .max(PLATEAU_SHARE * floor((start, (peak_hz - below).max(start + width))));
         let peak = self.spectra.bins((peak_hz - PEAK_REACH_HZ, peak_hz + PEAK_REACH_HZ));
         let removed = self.interference.as_ref().and_then(|it| self.powers(weights, &it.values));
@@ -113,14 +134,22 @@ impl NoiseModel {
     /// How much a lead's peak is like one steady sine wave; `None` for the wrong count of weights.
     pub fn purity(&self, weights: &[f64], peak_hz: f64) -> Option<Purity> {
         let powers = self.powers(weights, &self.spectra.values)?;
-        let around = |hz: f64, reach: f64| -> f64 {
-            powers[self.spectra.bins((hz - reach, hz + reach))].iter().sum()
+        let bins = |hz: f64, reach: f64| self.spectra.bins((hz - reach, hz + reach));
+        let near = bins(peak_hz, SEARCH_REACH_HZ);
+        let moment = self.spectra.frequencies(&near).zip(&powers[near.clone()]);
+        let line_hz =
+            moment.map(|(hz, power)| hz * power).sum::<f64>() / kernels::sum(&powers[near.clone()]);
+        let reach = LINE_REACH_HZ.max(LINE_CYCLES / self.duration_s);
+        let over_floor = |number: f64| {
+            let [line, foot] =
+                [number * reach, FOOT_REACH_HZ].map(|it| &powers[bins(number * line_hz, it)]);
+            (kernels::sum(line) - line.len() as f64 * floor(foot)).max(0.0)
         };
-        let line = around(peak_hz, LINE_REACH_HZ.0);
-        let harmonics = [2.0, 3.0].map(|number| around(number * peak_hz, HARMONIC_REACH_HZ));
+        let [line, foot] =
+            [reach, FOOT_REACH_HZ].map(|it| kernels::sum(&powers[bins(line_hz, it)]));
         Some(Purity {
-            narrowness: line / around(peak_hz, LINE_REACH_HZ.1),
-            harmonics: harmonics.iter().sum::<f64>() / line,
+            narrowness: line / foot,
+            harmonics: (over_floor(2.0) + over_floor(3.0)) / line,
         })
     }
 

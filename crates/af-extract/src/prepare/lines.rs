@@ -15,6 +15,9 @@ const SOUGHT_HZ: (f64, f64) = (13.0, 45.0);
 /// of flutter and of a regular heart, which have neighbours like them.
 const TOWERING: f64 = 6.0;
 const NEIGHBOURS_HZ: (f64, f64) = (1.25, 7.0);
+/// Flutter has its fundamental here, with at least this share of any harmonic's power.
+const FLUTTER_HZ: (f64, f64) = (2.5, 7.0);
+const FUNDAMENTAL_SHARE: f64 = 0.3;
 const MOST_LINES: usize = 4;
 const SPECTRUM_WINDOW_S: f64 = 2.0;
 /// The size and phase of a line above the atrial band are followed at this pace.
@@ -66,6 +69,9 @@ pub(super) fn remove(x: &mut Matrix, fs: f64, hum: Option<Hum>) -> Result<Vec<f6
     while removed.len() < MOST_LINES {
         let Some(line) = changes.towering_line()? else { break };
         let hz = changes.refined(line);
+        if changes.has_fundamental(hz) {
+            break;
+        }
         // A strong line hides where the ventricles are quiet, until most of it has gone.
         for _ in 0..2 {
             changes.subtract(x, hz, Some((FOLLOWING_S * fs) as usize));
@@ -157,6 +163,15 @@ impl Changes {
             .flat_map(|lead| waves.iter().map(move |wave| kernels::dot(lead, wave).powi(2)));
         products.sum::<f64>() * (2.0 / kernels::sum(&self.weights)).powi(2)
             / self.response(hz).norm_sqr()
+    }
+
+    /// Whether a line may be a harmonic of flutter, which in some leads outdoes its neighbours.
+    fn has_fundamental(&self, hz: f64) -> bool {
+        let fundamentals = (2..).map(|number| hz / f64::from(number));
+        let least = FUNDAMENTAL_SHARE * self.power(hz);
+        (fundamentals.take_while(|&other| other >= FLUTTER_HZ.0)).any(|other| {
+            other <= FLUTTER_HZ.1 && self.power(other) > least && self.stands_out(other)
+        })
     }
 
     fn stands_out(&self, hz: f64) -> bool {

@@ -1,5 +1,8 @@
 //! Whether the waves come from the atria of a heart that beats, as far as screening can tell.
 
+use af_beats::Locked;
+use af_beats::joint_fit::Purity;
+
 use super::{Evidence, Finding};
 use crate::Notice;
 use crate::Verdict::{Doubtful, Unusable};
@@ -13,13 +16,14 @@ const QRS_CONTRAST: (f64, f64) = (6.0, 3.0);
 /// Either holds only if the waves are this share of the ECG, and so may be the ventricles' own.
 const RIVAL_SIZE: f64 = 0.2;
 /// A peak with this narrowness and harmonics this weak is one sine wave. Of 89 clear records of
-/// fibrillation and flutter, 88 have harmonics above 0.02. The other is doubted wrongly.
-const SINE_NARROWNESS: f64 = 0.9;
-const SINE_HARMONICS: f64 = 0.01;
+/// fibrillation and flutter, one is that too, and is doubted wrongly.
+const SINE: (f64, f64) = (0.55, 0.012);
+/// With this narrowness and harmonics this strong it is a train of pulses. Those records stay below.
+const PULSES: (f64, f64) = (0.35, 0.5);
 
 impl Evidence {
     pub(super) fn origin(&self) -> [Option<Finding>; 5] {
-        [self.ventricles(), self.lead(), self.electrode(), self.sine(), self.rate()]
+        [self.ventricles(), self.lead(), self.electrode(), self.steady_source(), self.rate()]
     }
 
     fn ventricles(&self) -> Option<Finding> {
@@ -59,12 +63,22 @@ impl Evidence {
         Some((Doubtful, Notice::new("electrode_source", message)))
     }
 
-    fn sine(&self) -> Option<Finding> {
-        let purity = self.purity?;
-        let message = "the waves are one steady sine without harmonics, which is more like tremor \
-                       or hum than like the atria";
-        (purity.narrowness > SINE_NARROWNESS && purity.harmonics < SINE_HARMONICS)
-            .then(|| (Doubtful, Notice::new("pure_sine", message)))
+    fn steady_source(&self) -> Option<Finding> {
+        let Purity { narrowness, harmonics, .. } = self.purity?;
+        // Flutter is as steady, but sets the pace of the beats.
+        let (code, message) = if matches!(self.locked, Locked::Flutter { .. }) {
+            return None;
+        } else if narrowness > SINE.0 && harmonics < SINE.1 {
+            ("pure_sine", "the waves are one steady sine, more like tremor or hum than the atria")
+        } else if narrowness > PULSES.0 && harmonics > PULSES.1 && self.locked != Locked::PWaves {
+            (
+                "pulse_train",
+                "the waves are steady, sharp pulses, more like a stimulator's than the atria's",
+            )
+        } else {
+            return None;
+        };
+        Some((Doubtful, Notice::new(code, message)))
     }
 
     fn rate(&self) -> Option<Finding> {

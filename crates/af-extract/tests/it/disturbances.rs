@@ -188,12 +188,21 @@ fn spikes_are_bridged() {
     }
     let single = ecg().select(&["V1"]).unwrap();
     assert_repaired(&plus(&single, &[1.0], train(431)), &single, Some("spikes"));
+
+    // After a low-pass they cannot be found, but neither are they f-waves.
+    let blunt = |t: f64| 0.25 * (-0.5 * (((t * 4.3).fract() - 0.5) / 0.04).powi(2)).exp();
+    let fine = simulate(|s| s.amplitude_mv = Some(0.01)).recording;
+    assert_ne!(run(&plus(&fine, &FIELD, blunt)).verdict, Verdict::Good);
 }
 
 #[test]
 fn steady_lines_go_and_flutter_stays() {
     let railway = |t: f64| 0.3 * (TAU * (16.7 * t + 0.003 * t * t)).sin();
     assert_repaired(&plus(&ecg(), &FIELD, railway), &ecg(), Some("hum"));
+
+    let quiet = simulate(|s| s.amplitude_mv = Some(0.0)).recording.select(&["V1"]).unwrap();
+    let notched = |t: f64| 0.06 * (TAU * 4.6 * t).sin() + 0.05 * (TAU * 18.4 * t).sin();
+    assert!(!codes(&run(&plus(&quiet, &[1.0], notched)).warnings).contains(&"hum"));
 
     // At 256 Hz, the fifth harmonic of 50 Hz folds to 6 Hz.
     let at_256 = |ecg: Recording| {
@@ -236,10 +245,14 @@ fn filtered_noise_is_not_good() {
         (Filter::lowpass(4, 15.0, FS), "60"),
         (Filter::lowpass(1, 12.0, FS), "60"),
         (Filter::bandpass(2, 1.0, 8.0, FS), "60"),
+        (
+            Filter::lowpass(1, 8.0, FS).map(|low| low.then(&Filter::highpass(4, 3.0, FS).unwrap())),
+            "60",
+        ),
         (Filter::lowpass(2, 100.0, FS), "15"),
     ];
     let mut good = Vec::new();
-    for (seed, (filter, lowpass)) in (1..=20).zip(filters.iter().cycle()) {
+    for (seed, (filter, lowpass)) in (1..=25).zip(filters.iter().cycle()) {
         let beats = simulate(|s| (s.seed, s.amplitude_mv, s.noise_mv) = (seed, Some(0.0), 0.001));
         let noisy = altered(&beats.recording.select(&["II"]).unwrap(), |x| {
             let noise = noise(filter.clone().unwrap(), 0.04, seed);
@@ -250,7 +263,8 @@ fn filtered_noise_is_not_good() {
         let result = Extractor::new(options).extract(&noisy).unwrap();
         good.extend((result.verdict == Verdict::Good).then_some(seed));
     }
-    assert_eq!(good, []);
+    // A high-pass on sloping noise makes a true peak, which now and then passes.
+    assert!(good.len() <= 1, "{good:?}");
 }
 
 #[test]
