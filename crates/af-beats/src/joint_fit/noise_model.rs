@@ -29,6 +29,7 @@ const SLOPE_HZ: (f64, f64) = (1.3, 3.3);
 const SLOPE_SHARE: f64 = 0.8;
 /// So much of an electrode's own source may be left where it was taken out.
 const LEFT_OVER: f64 = 0.1;
+const SHARP_HZ: (f64, f64) = (14.0, 32.0);
 
 // Numerical.
 /// A steady line is as wide as so many cycles over the signal's length, or this at the least.
@@ -61,6 +62,8 @@ pub struct Purity {
     pub narrowness: f64,
     /// The power of such lines at its second and third harmonics, over its own.
     pub harmonics: f64,
+    /// The power of its strongest harmonic at 14-32 Hz, over that of a sawtooth's.
+    pub sharpness: f64,
 }
 
 /// The mean power of the noise in these bins. The median skips lines, and is ln 2 times that mean.
@@ -147,7 +150,13 @@ impl NoiseModel {
         };
         let [line, foot] =
             [reach, FOOT_REACH_HZ].map(|it| kernels::sum(&powers[bins(line_hz, it)]));
+        let [first, last] =
+            [(SHARP_HZ.0 / line_hz).ceil(), SHARP_HZ.1 / line_hz].map(|it| it as u8);
         Some(Purity {
+            sharpness: (first..=last)
+                .map(|k| over_floor(k.into()) * f64::from(k).powi(2))
+                .fold(0.0, f64::max)
+                / line,
             narrowness: line / foot,
             harmonics: (over_floor(2.0) + over_floor(3.0)) / line,
         })

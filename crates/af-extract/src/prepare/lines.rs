@@ -15,8 +15,8 @@ const SOUGHT_HZ: (f64, f64) = (13.0, 45.0);
 /// of flutter and of a regular heart, which have neighbours like them.
 const TOWERING: f64 = 6.0;
 const NEIGHBOURS_HZ: (f64, f64) = (1.25, 7.0);
-/// Flutter has its fundamental here, with at least this share of any harmonic's power.
-const FLUTTER_HZ: (f64, f64) = (2.5, 7.0);
+/// A series of lines has its fundamental here, with at least this share of any harmonic's power.
+const FUNDAMENTAL_HZ: (f64, f64) = (2.5, 12.0);
 const FUNDAMENTAL_SHARE: f64 = 0.3;
 const MOST_LINES: usize = 4;
 const SPECTRUM_WINDOW_S: f64 = 2.0;
@@ -166,11 +166,12 @@ impl Changes {
     }
 
     /// Whether a line may be a harmonic of flutter, which in some leads outdoes its neighbours.
+    /// Those of a stimulator stay too, as they tell the verdict what its fundamental is.
     fn has_fundamental(&self, hz: f64) -> bool {
         let fundamentals = (2..).map(|number| hz / f64::from(number));
         let least = FUNDAMENTAL_SHARE * self.power(hz);
-        (fundamentals.take_while(|&other| other >= FLUTTER_HZ.0)).any(|other| {
-            other <= FLUTTER_HZ.1 && self.power(other) > least && self.stands_out(other)
+        (fundamentals.take_while(|&other| other >= FUNDAMENTAL_HZ.0)).any(|other| {
+            other <= FUNDAMENTAL_HZ.1 && self.power(other) > least && self.stands_out(other)
         })
     }
 

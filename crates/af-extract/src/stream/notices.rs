@@ -4,6 +4,9 @@ use crate::{Message, Notice};
 
 /// Keeps memory and the list of warnings bounded; beyond it, one notice stands for its code.
 const MOST_KINDS: usize = 32;
+/// A unit, a rate and a filter hold for the whole recording. A doubt that under a quarter of the windows share
+/// comes from odd beats or noise, and only its own window's verdict need know.
+const OF_THE_WHOLE: [&str; 3] = ["implausible_size", "implausible_rate", "narrow_band"];
 
 #[derive(Debug, Default)]
 pub(super) struct Notices(Vec<Kind>);
@@ -50,7 +53,9 @@ impl Notices {
 
     /// Each kind once, the commonest first.
     pub(super) fn merged(&self, windows: usize) -> Vec<Notice> {
-        let mut kinds: Vec<&Kind> = self.0.iter().collect();
+        let is_stray =
+            |kind: &Kind| OF_THE_WHOLE.contains(&&*kind.first.code) && 4 * kind.windows < windows;
+        let mut kinds: Vec<&Kind> = self.0.iter().filter(|kind| !is_stray(kind)).collect();
         kinds.sort_by_key(|kind| std::cmp::Reverse(kind.windows));
         let notice = |kind: &Kind| {
             let when = match kind.windows {

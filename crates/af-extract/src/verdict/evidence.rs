@@ -12,6 +12,8 @@ use crate::{Measure, Measurement, Result};
 
 /// An electrode has a third of its signal or more in a lead, or else none.
 const LEAST_WEIGHT: f64 = 0.1;
+/// A filter at 3 Hz rings for about this long before each QRS complex.
+const RINGING_S: f64 = 0.12;
 
 /// All in the best lead.
 #[derive(Debug)]
@@ -92,7 +94,12 @@ impl Evidence {
         if let Some(removed) = &output.interference {
             kernels::add_scaled(&mut ecg, -1.0, &project(subject.weights(lead), removed.view())?);
         }
-        let quiet = subject.tq_intervals();
+        let rings = prepared.passband.is_high_passed() || prepared.passband.is_low_passed();
+        let mut quiet = subject.tq_intervals();
+        for interval in quiet.iter_mut().filter(|_| rings) {
+            let ringing = (RINGING_S * prepared.fs) as usize;
+            interval.end = interval.end.saturating_sub(ringing).max(interval.start);
+        }
         let pieces = |x: &[f64]| quiet_pieces(x, &quiet, prepared.fs);
         let (unfiltered, weights) = (subject.unfiltered(lead), subject.weights(lead));
         Ok(Self {
@@ -114,7 +121,7 @@ impl Evidence {
             electrode: electrode_left_in(subject, output, lead),
             qrs_contrast: prepared.qrs_contrast,
             window_size_mv: (is_window && prepared.is_calibrated).then(|| stats::rms(unfiltered)),
-            rings: prepared.passband.is_high_passed() || prepared.passband.is_low_passed(),
+            rings,
             rate_is_plausible: prepared.rate_is_plausible,
             lead_is_foreign: prepared.is_foreign(lead),
             lead_is_partial: prepared.is_partial(lead),

@@ -18,8 +18,8 @@ const RIVAL_SIZE: f64 = 0.2;
 /// A peak with this narrowness and harmonics this weak is one sine wave. Of 89 clear records of
 /// fibrillation and flutter, one is that too, and is doubted wrongly.
 const SINE: (f64, f64) = (0.55, 0.012);
-/// With this narrowness and harmonics this strong it is a train of pulses. Those records stay below.
-const PULSES: (f64, f64) = (0.35, 0.5);
+/// With this narrowness and sharpness it is a train of pulses. The sharpest real flutter has 2.
+const PULSES: (f64, f64) = (0.35, 2.5);
 
 impl Evidence {
     pub(super) fn origin(&self) -> [Option<Finding>; 5] {
@@ -64,13 +64,13 @@ impl Evidence {
     }
 
     fn steady_source(&self) -> Option<Finding> {
-        let Purity { narrowness, harmonics, .. } = self.purity?;
+        let Purity { narrowness, harmonics, sharpness, .. } = self.purity?;
         // Flutter is as steady, but sets the pace of the beats.
         let (code, message) = if matches!(self.locked, Locked::Flutter { .. }) {
             return None;
         } else if narrowness > SINE.0 && harmonics < SINE.1 {
             ("pure_sine", "the waves are one steady sine, more like tremor or hum than the atria")
-        } else if narrowness > PULSES.0 && harmonics > PULSES.1 && self.locked != Locked::PWaves {
+        } else if narrowness > PULSES.0 && sharpness > PULSES.1 && self.locked != Locked::PWaves {
             (
                 "pulse_train",
                 "the waves are steady, sharp pulses, more like a stimulator's than the atria's",

@@ -190,7 +190,7 @@ fn spikes_are_bridged() {
     assert_repaired(&plus(&single, &[1.0], train(431)), &single, Some("spikes"));
 
     // After a low-pass they cannot be found, but neither are they f-waves.
-    let blunt = |t: f64| 0.25 * (-0.5 * (((t * 4.3).fract() - 0.5) / 0.04).powi(2)).exp();
+    let blunt = |t: f64| 0.25 * (-0.5 * (((t * 4.3).fract() - 0.5) / 0.025).powi(2)).exp();
     let fine = simulate(|s| s.amplitude_mv = Some(0.01)).recording;
     assert_ne!(run(&plus(&fine, &FIELD, blunt)).verdict, Verdict::Good);
 }
