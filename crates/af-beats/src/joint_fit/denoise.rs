@@ -46,9 +46,24 @@ const BAND_MARGIN_HZ: f64 = 1.0;
 /// Added to the sum of the votes, which is 0 where there is only noise.
 const LEAST_VOTES: f64 = 1e-12;
 
-/// The f-waves of the background that the model was made from.
-pub(super) fn denoise(model: &NoiseModel, electrodes: View<'_>) -> crate::Result<Matrix> {
-    model.spectra.to_signal(&wiener_filter(&model.spectra, &model.covariances(electrodes)?)?)
+/// The f-waves of the background that the model was made from. Locked flutter is a mean over the
+/// beats, and has little noise left. It passes whole, for at slow rates it would be taken for wander.
+pub(super) fn denoise(
+    model: &NoiseModel,
+    electrodes: View<'_>,
+    flutter: Option<&Matrix>,
+    fs: f64,
+) -> crate::Result<Matrix> {
+    let mut rest = model.clone();
+    if let Some(flutter) = flutter {
+        rest.spectra.values.add_scaled(-1.0, Spectra::of(flutter, fs)?.values.view())?;
+    }
+    let kept = wiener_filter(&rest.spectra, &rest.covariances(electrodes)?)?;
+    let mut atrial = rest.spectra.to_signal(&kept)?;
+    if let Some(flutter) = flutter {
+        atrial.add_scaled(1.0, flutter.view())?;
+    }
+    Ok(atrial)
 }
 
 /// What stands above the noise, laid out as the values of the spectra.

@@ -5,41 +5,38 @@ use std::f64::consts::TAU;
 
 use af_linalg::{Matrix, Result, stats};
 
-use super::algebra::{gaussian, ramp};
-use super::cycle::{BeatTrain, Cycle, Group};
+use super::algebra::ramp;
+use super::cycle::{BeatTrain, Cycle};
+use super::separation::{Separation, Waves};
+use super::waveforms::{self, TWave, harmonics};
 
 // Physiology.
-/// The rates of flutter: 192 to 360 waves a minute.
-const LOWEST_HZ: f64 = 3.2;
+/// The rates of flutter: 138 to 360 waves a minute. It is that slow under antiarrhythmic drugs.
+const LOWEST_HZ: f64 = 2.3;
 const HIGHEST_HZ: f64 = 6.0;
-/// The time from QRS end to T end at 60 beats a minute. It goes with the cube root of the interval,
-/// as in Fridericia's rule.
-const JT_S: f64 = 0.33;
+/// With fewer waves to the usual beat, they cannot be told from P waves.
+const FEWEST_WAVES_PER_BEAT: f64 = 1.5;
 
 // Tuned.
 /// The mean cosine of the beats' intervals, in periods, above which a frequency may be flutter's.
 const LEAST_LOCKING: f64 = 0.55;
-/// The harmonics of flutter, which are expected to fall with this power of their number.
-const HARMONICS: usize = 5;
-const HARMONIC_DECAY: f64 = 1.4;
-/// The widths of the bumps that draw a T wave's body, its detail and a P wave.
-const T_BODY_S: f64 = 0.06;
-const T_DETAIL_S: f64 = 0.028;
-const P_DETAIL_S: f64 = 0.016;
-/// The distance between bumps, in widths.
-const BUMP_SPACING: f64 = 1.3;
-/// The T wave's bumps fade at its end with this time constant, and stop this long after it.
-const T_FADE_S: f64 = 0.03;
-const T_OVERHANG_S: f64 = 0.1;
-/// The P wave's bumps lie between these times from the end of the cycle.
-const P_SPAN_S: (f64, f64) = (-0.22, 0.01);
-/// The log evidence that flutter must win by at slow rates, where sinus rhythm is far commoner and
-/// real flutter is plain to see. It grows from 0 to this between these intervals of the beats.
-const SLOW_MARGIN: f64 = 100.0;
-const SLOW_INTERVALS_S: (f64, f64) = (0.55, 0.85);
+/// The log evidence that flutter must win by in one lead; it goes with the root of the leads. It is
+/// higher at slow rates, where sinus rhythm is far commoner and real flutter is plain to see, and
+/// grows from the first to the second between these intervals of the beats.
+const MARGINS: (f64, f64) = (1.0, 32.0);
+const MARGIN_INTERVALS_S: (f64, f64) = (0.47, 0.85);
+/// The P waves that it must beat, with normal conduction and in first-degree block: how long before
+/// the end of the cycle each is largest, and what its rarity takes off the margin.
+const P_WAVES: [(f64, f64); 2] = [(0.03, 0.0), (0.15, 8.0)];
 
 // Numerical.
 const SCAN_STEP_HZ: f64 = 0.02;
+/// The time between the points of a cycle. The contest between the waves, which every sinus rhythm
+/// goes through, has no more points than this to a beat.
+const STEP_S: f64 = 0.01;
+const CONTEST_POINTS: f64 = 50.0;
+/// The evidence is divided by this in weighing the times of the T peak, as it is overconfident.
+const TEMPERATURE: f64 = 4.0;
 
 /// A periodic wave that keeps step with the beats.
 #[derive(Debug)]
@@ -52,26 +49,13 @@ pub(super) struct Flutter {
 impl Flutter {
     /// The flutter wave, if one explains the cycle better than a P wave does.
     pub(super) fn find(train: &BeatTrain<'_>) -> Result<Option<Self>> {
-        let frequencies = locked_frequencies(&train.times);
-        if frequencies.is_empty() {
-            return Ok(None);
-        }
-        let Some(cycle) = Cycle::of(train)? else { return Ok(None) };
         let interval = stats::median(intervals(&train.all_times));
-        // Flutter hides the end of the T wave, so here it comes from the rate.
-        let ventricles = ventricles(&cycle.times, train.extent.qrs_end + JT_S * interval.cbrt());
-        let (from, to) = SLOW_INTERVALS_S;
-        let margin = SLOW_MARGIN * ramp(interval - from, to - from);
-        let mut to_beat = cycle.explain(&ventricles, &p_wave(&cycle.times))?.0 + margin;
-        let mut best = None;
-        for frequency_hz in frequencies {
-            let periodic = harmonics(cycle.times.iter().map(|time| frequency_hz * time));
-            let (evidence, coefficients) = cycle.explain(&ventricles, &periodic)?;
-            if evidence > to_beat {
-                (to_beat, best) = (evidence, Some(Self { frequency_hz, coefficients }));
-            }
-        }
-        Ok(best)
+        let t_wave = TWave::expected(train.extent.qrs_end, interval);
+        let Some(frequency_hz) = winning_frequency(train, &t_wave, interval)? else {
+            return Ok(None);
+        };
+        let Some(cycle) = Cycle::of(train, STEP_S)? else { return Ok(None) };
+        Ok(Some(Self { frequency_hz, coefficients: coefficients(&cycle, &t_wave, frequency_hz)? }))
     }
 
     /// The wave over the whole signal, with a whole number of periods between beats.
@@ -89,8 +73,61 @@ impl Flutter {
             frequency * (time - previous)
         };
         let waveforms = harmonics((0..signal.leads.cols()).map(|t| phase(t as f64 / signal.fs)));
-        self.coefficients.view().mul(Matrix::from_rows(&waveforms)?.view())
+        self.coefficients.view().mul(waveforms.view())
     }
+}
+
+fn periodic(cycle: &Cycle, frequency_hz: f64) -> Waves {
+    Waves::new(&harmonics(cycle.times.iter().map(|time| frequency_hz * time)))
+}
+
+/// The frequency that explains the cycle best, if it beats a P wave by the margin.
+fn winning_frequency(train: &BeatTrain<'_>, t_wave: &TWave, interval: f64) -> Result<Option<f64>> {
+    let mut frequencies = locked_frequencies(&train.times);
+    frequencies.retain(|frequency_hz| frequency_hz * interval > FEWEST_WAVES_PER_BEAT);
+    if frequencies.is_empty() {
+        return Ok(None);
+    }
+    let step_s = (interval / CONTEST_POINTS).clamp(STEP_S, 2.0 * STEP_S);
+    let Some(cycle) = Cycle::of(train, step_s)? else { return Ok(None) };
+    let ventricles = Waves::new(&t_wave.at_any_time(&cycle.times)?);
+    let evidence =
+        |atria: &Waves| Separation::of(&cycle, &ventricles, atria).map(|fit| fit.evidence);
+
+    let (from, to) = MARGIN_INTERVALS_S;
+    let margin = MARGINS.0 + (MARGINS.1 - MARGINS.0) * ramp(interval - from, to - from);
+    let (mut best, mut best_evidence) = (None, f64::MIN);
+    for frequency_hz in frequencies {
+        let evidence = evidence(&periodic(&cycle, frequency_hz))?;
+        if evidence > best_evidence {
+            (best, best_evidence) = (Some(frequency_hz), evidence);
+        }
+    }
+    for (lead_s, rarity) in P_WAVES {
+        let p_wave = Waves::new(&waveforms::p_wave(&cycle.times, lead_s)?);
+        if evidence(&p_wave)? + (margin - rarity) * (train.leads() as f64).sqrt() > best_evidence {
+            return Ok(None);
+        }
+    }
+    Ok(best)
+}
+
+/// The flutter's coefficients: their mean over the times at which the T wave may peak, each weighed
+/// by how well it explains the cycle.
+fn coefficients(cycle: &Cycle, t_wave: &TWave, frequency_hz: f64) -> Result<Matrix> {
+    let atria = periodic(cycle, frequency_hz);
+    let mut fits = Vec::new();
+    for (t_wave, prior) in t_wave.variants() {
+        let fit = Separation::of(cycle, &Waves::new(&t_wave.waveforms(&cycle.times)?), &atria)?;
+        fits.push(((fit.evidence + prior.ln()) / TEMPERATURE, fit.atrial));
+    }
+    let best = fits.iter().map(|fit| fit.0).fold(f64::MIN, f64::max);
+    let total: f64 = fits.iter().map(|fit| (fit.0 - best).exp()).sum();
+    let mut mean = Matrix::zeros(cycle.steps.cols(), atria.count());
+    for (evidence, atrial) in fits {
+        mean.add_scaled((evidence - best).exp() / total, atrial.view())?;
+    }
+    Ok(mean)
 }
 
 fn intervals(times: &[f64]) -> impl ExactSizeIterator<Item = f64> {
@@ -111,42 +148,4 @@ fn locked_frequencies(times: &[f64]) -> Vec<f64> {
         (top > LEAST_LOCKING && top >= left && top > right).then(|| frequency(vertex()))
     };
     scan.windows(3).zip(1..).filter_map(peak).collect()
-}
-
-/// The cosine and the sine of each harmonic at these phases, which are in periods.
-fn harmonics(phases: impl Iterator<Item = f64>) -> Group {
-    let phases: Vec<f64> = phases.collect();
-    let harmonic = |number: f64| {
-        let height = number.powf(-HARMONIC_DECAY);
-        let points = phases.iter().map(|phase| (TAU * number * phase).sin_cos());
-        let (sine, cosine) = points.map(|(sin, cos)| (height * sin, height * cos)).unzip();
-        [cosine, sine]
-    };
-    (1..=HARMONICS).flat_map(|number| harmonic(number as f64)).collect()
-}
-
-/// A straight baseline, the body of a T wave and its detail, over the times of a cycle.
-fn ventricles(times: &[f64], t_end: f64) -> [Group; 3] {
-    let (start, end) = (times[0], times[times.len() - 1]);
-    let slope = times.iter().map(|time| 2.0 * time - start - end).collect();
-    let t_wave = |width: f64| {
-        let height = |centre: f64| (1.0 + ((centre + width - t_end) / T_FADE_S).exp()).recip();
-        bumps(times, (start - width, t_end + T_OVERHANG_S), width, height)
-    };
-    [vec![vec![1.0; times.len()], slope], t_wave(T_BODY_S), t_wave(T_DETAIL_S)]
-}
-
-fn p_wave(times: &[f64]) -> Group {
-    let end = times[times.len() - 1];
-    bumps(times, (end + P_SPAN_S.0, end + P_SPAN_S.1), P_DETAIL_S, |_| 1.0)
-}
-
-/// Gaussian bumps of one width, side by side.
-fn bumps(times: &[f64], (from, to): (f64, f64), width: f64, height: impl Fn(f64) -> f64) -> Group {
-    let centres = (0..).map(|k| from + BUMP_SPACING * width * f64::from(k));
-    let bump = |centre: f64| {
-        let height = height(centre);
-        times.iter().map(|time| height * gaussian((time - centre) / width)).collect()
-    };
-    centres.take_while(|&centre| centre < to).map(bump).collect()
 }

@@ -3,7 +3,7 @@
 use af_linalg::{Matrix, Result, View, generalized_eigen, gram};
 
 use super::algebra::add_ridge;
-use super::cycle::{BeatTrain, STEP_S};
+use super::cycle::BeatTrain;
 use super::flutter::Flutter;
 use super::reduction::downsample;
 use crate::Beats;
@@ -12,8 +12,9 @@ use crate::downsampled::Downsampled;
 // Tuned.
 /// The power of the mean wave before the QRS, over what chance leaves, above which it is real.
 const LEAST_LOCKED_SCORE: f64 = 15.0;
-/// The wave is looked for at so many points, `STEP_S` apart, from this long before the QRS onset.
+/// The wave is looked for at so many points, this far apart, from this long before the QRS onset.
 const POINTS: usize = 18;
+const STEP_S: f64 = 0.01;
 const FIRST_POINT_S: f64 = 0.215;
 /// Its curvature is taken over this time to either side, which is blind to wander and to the tail
 /// of a T wave.

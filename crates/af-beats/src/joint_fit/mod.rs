@@ -23,7 +23,7 @@
 //! | Step | Source files |
 //! |---|---|
 //! | 1. Bring the signal to 100 Hz, at most 12 components and unit size | `reduction` |
-//! | 2. Find P waves or flutter that are locked to the beats, and set flutter aside | `locked`, `flutter`, `cycle` |
+//! | 2. Find P waves or flutter that are locked to the beats, and set flutter aside | `locked`, `flutter`, `cycle`, `waveforms`, `separation` |
 //! | 3. Build `D`, and start the templates as mean beats | `spline`, `class`, `edges` |
 //! | 4. Learn `W` from the residual `y − D θ`, and `P` from `θ` | `background`, `smoothness`, `deviations` |
 //! | 5. Solve for `θ` by conjugate gradients, and go back to 4 for each round | `equations`, `solver`, `fit` |
@@ -78,10 +78,12 @@ mod noise;
 mod noise_model;
 mod passband;
 mod reduction;
+mod separation;
 mod smoothness;
 mod solver;
 mod spectra;
 mod spline;
+mod waveforms;
 
 use std::ops::{Range, RangeInclusive};
 
@@ -219,7 +221,7 @@ impl JointFit {
             background.add_scaled(-1.0, interference.view())?;
         }
         let atrial = if self.denoise {
-            denoise::denoise(&noise, electrodes.view())?
+            denoise::denoise(&noise, electrodes.view(), flutter.as_ref(), signal.fs)?
         } else {
             background.clone()
         };

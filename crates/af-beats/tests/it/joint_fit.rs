@@ -54,15 +54,28 @@ fn p_waves_are_told_and_taken_out() {
 
 #[test]
 fn flutter_that_is_locked_to_the_beats_is_kept() {
-    let ecg = simulate(|s| {
-        (s.rhythm, s.frequency_hz) = (Rhythm::Flutter(Conduction::Fixed(4)), Some(4.8));
-        s.wander_mv = 0.0;
-    });
-    let fitted = fit(JointFit::new(), &ecg);
-    let Locked::Flutter { frequency_hz } = fitted.locked else { panic!("{:?}", fitted.locked) };
-    assert!((frequency_hz - 4.8).abs() < 0.05, "{frequency_hz} Hz");
-    let error = error(&fitted.atrial, &ecg);
-    assert!(error < 0.4, "{error}");
+    for (ratio, rate_hz, allowed) in [(4, 4.8, 0.2), (2, 4.6, 0.5), (3, 2.7, 0.2)] {
+        let ecg = simulate(|s| {
+            (s.rhythm, s.frequency_hz) = (Rhythm::Flutter(Conduction::Fixed(ratio)), Some(rate_hz));
+            s.wander_mv = 0.0;
+        });
+        let fitted = fit(JointFit::new(), &ecg);
+        let Locked::Flutter { frequency_hz } = fitted.locked else {
+            panic!("{:?} at {ratio}:1", fitted.locked)
+        };
+        assert!((frequency_hz - rate_hz).abs() < 0.05, "{frequency_hz} Hz at {ratio}:1");
+        let error = error(&fitted.atrial, &ecg);
+        assert!(error < allowed, "{error} at {ratio}:1");
+    }
+}
+
+#[test]
+fn sinus_rhythm_is_no_flutter_at_any_rate() {
+    for (rate, seed) in [50.0, 75.0, 95.0, 110.0, 125.0].into_iter().zip(1..) {
+        let ecg = simulate(|s| (s.rhythm, s.heart_rate_bpm, s.seed) = (Rhythm::Sinus, rate, seed));
+        let locked = Locked::find(leads(&ecg).view(), &find(&ecg)).unwrap();
+        assert_eq!(locked, Locked::PWaves, "at {rate} a minute");
+    }
 }
 
 #[test]
