@@ -19,11 +19,6 @@ import baselines
 import mixtures
 import numpy as np
 import score
-import wfdb
-from scipy import signal
-
-SURFACE = "II,V1,aVF"
-ADENOSINE_S = 70
 
 
 def afx(*arguments):
@@ -68,26 +63,6 @@ def verdict_row(folder):
     return [folder.name, *(verdicts[verdict] for verdict in ("good", "doubtful", "unusable"))]
 
 
-def activation_rate(electrogram, fs):
-    """The dominant frequency of an electrogram's envelope: 40-250 Hz, rectified."""
-    sharp = signal.sosfiltfilt(
-        signal.butter(2, [40, 250], "bandpass", fs=fs, output="sos"), electrogram
-    )
-    return baselines.concentration(abs(sharp), fs)[1]
-
-
-def intracardiac_rows(header):
-    record = wfdb.rdrecord(str(header.with_suffix("")))
-    inside = [k for k, name in enumerate(record.sig_name) if name.startswith("CS")]
-    for start in range(0, ADENOSINE_S, 10):
-        found = afx("extract", header, "--leads", SURFACE, "--from", start, "--to", start + 10)
-        strip = record.p_signal[start * record.fs : (start + 10) * record.fs]
-        rates = [activation_rate(strip[:, k], record.fs) for k in inside]
-        per_lead = [f"{lead['dominant_frequency_hz']:.2f}" for lead in found["per_lead"]]
-        spread = f"{np.median(rates):.2f} ({min(rates):.2f}-{max(rates):.2f})"
-        yield [f"{start}-{start + 10}", *per_lead, found["best_lead"], found["verdict"], spread]
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
@@ -127,9 +102,6 @@ def main():
         ["records", "good", "doubtful", "unusable"],
         map(verdict_row, folders),
     )
-    for record in sorted((args.data / "iafdb").glob("*.hea")):
-        header = ["s", *SURFACE.split(","), "best lead", "verdict", "coronary sinus"]
-        table(f"Dominant frequency of {record.stem} in Hz", header, intracardiac_rows(record))
 
 
 if __name__ == "__main__":

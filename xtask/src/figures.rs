@@ -9,13 +9,24 @@ use crate::{mex, python};
 const SCIENCE: [&str; 4] = ["numpy", "scipy", "sklearn:scikit-learn", "wfdb"];
 
 /// The scripts of tests/accuracy that print figures beside their targets.
-const YARDSTICKS: [&str; 7] =
-    ["headline", "disturbances", "rhythms", "frequency", "device_files", "hard_mixtures", "sweep"];
+const YARDSTICKS: [&str; 8] = [
+    "headline",
+    "disturbances",
+    "rhythms",
+    "frequency",
+    "measures",
+    "device_files",
+    "hard_mixtures",
+    "sweep",
+];
 
 /// Runs a script of tests/accuracy on the recordings and the program.
 pub(crate) fn script(name: &str, arguments: &[&str]) -> Result<()> {
     let (data, mut python) = (recordings()?, python::with(&SCIENCE)?);
     python.arg(root().join(format!("tests/accuracy/{name}.py"))).arg(data).args(arguments);
+    if name == "measures" {
+        python.env("AFX_MEASURE", tools::example("measure")?);
+    }
     // It may start a process for each core.
     run(python.env("OMP_NUM_THREADS", "1").env("AFX", tools::release_cli()?))
 }

@@ -53,6 +53,13 @@ pub(crate) fn release_cli() -> Result<PathBuf> {
     Ok(release()?.join(format!("afx{EXE_SUFFIX}")))
 }
 
+/// Builds an example of the crates in the same way, and gives its path.
+pub(crate) fn example(name: &str) -> Result<PathBuf> {
+    let profile = env::var("AFX_PROFILE").unwrap_or("release".to_owned());
+    run(cargo().args(["build", "--profile", &profile, "--example", name]))?;
+    Ok(release()?.join(format!("examples/{name}{EXE_SUFFIX}")))
+}
+
 /// Runs a command with its output shown.
 pub(crate) fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {}", shown(command)))?;

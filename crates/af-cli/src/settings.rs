@@ -21,6 +21,9 @@ pub(crate) struct Tuning {
     /// The mains frequency to filter out
     #[arg(long, value_name = "50|60|auto|off", default_value_t)]
     mains: Mains,
+    /// Take the overall figures from this lead, and not from the best
+    #[arg(long, value_name = "LEAD")]
+    measure_lead: Option<String>,
     /// Set an option, as often as needed; `afx methods METHOD` lists them
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
@@ -45,6 +48,7 @@ impl Tuning {
     fn untuned(&self, method: &'static Method) -> Options {
         let mut options = Options::new(method);
         options.set_mains(self.mains);
+        options.set_measure_lead(self.measure_lead.as_deref());
         options
     }
 

@@ -8,7 +8,7 @@ use af_dsp::Spectrum;
 use af_linalg::Matrix;
 use af_record::{Host, Message};
 
-use crate::{Episode, Measures, Options, Rhythm, Window};
+use crate::{Episode, Measures, Options, Rhythm, TrackPoint, Window};
 
 /// The atrial activity of a recording, its measures, and how far to trust them.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +46,10 @@ pub struct Extraction {
     pub lead_measures: Vec<Measures>,
     /// The dominant frequency over time.
     pub trend: Vec<TrendPoint>,
+    /// The frequency about four times a second. A long recording has none in unusable windows.
+    pub frequency_track: Vec<TrackPoint>,
+    /// The time of day of the first sample, in seconds from midnight, if its file states one.
+    pub start_clock_s: Option<f64>,
     /// The table over time, of a recording longer than
     /// [`Stream::LONGEST_STRIP_S`](crate::Stream::LONGEST_STRIP_S). The measures are then medians
     /// over the windows of its episodes that have f-waves, and there is no spatial filter or topography.
@@ -103,6 +107,8 @@ impl Extraction {
             measures: Measures::default(),
             lead_measures: vec![Measures::default(); leads.len()],
             trend: Vec::new(),
+            frequency_track: Vec::new(),
+            start_clock_s: None,
             windows: Vec::new(),
             verdict: Verdict::Unusable,
             reasons: Vec::new(),

@@ -78,18 +78,20 @@ impl Extractor {
         let slow = in_every_lead(&output.activity, &prepared, Some(meter))?;
         let slow_leads = |x: &Matrix| prepared.expansion.view().mul(meter.slow(x.view()).view());
         let background = output.background.as_ref().map(slow_leads).transpose()?;
+        let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
+        let assessment = rhythm::assess(&prepared, beats, locked)?;
         let subject = Subject {
             prepared: &prepared,
             atrial: &atrial,
             slow: &slow,
             background: background.as_ref(),
+            flutter_hz: assessment.flutter_hz,
             one_source: matches!(output.activity, Activity::Source { .. }),
             beats: Some(beats),
+            chosen_lead: self.options.measured_among(recording.leads())?,
             noise: &noise,
         };
         let measured = meter.measure(&subject)?;
-        let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
-        let assessment = rhythm::assess(&prepared, beats, locked)?;
         let (verdict, reasons) =
             Evidence::gather(&subject, &measured, &output, locked, self.in_windows)?.judge();
 
@@ -110,6 +112,7 @@ impl Extractor {
             measures: measured.measures,
             lead_measures: measured.lead_measures,
             trend: measured.trend,
+            frequency_track: measured.frequency_track,
             verdict,
             reasons,
             warnings: [&prepared.warnings[..], &output.warnings].concat(),
@@ -129,7 +132,7 @@ impl Extractor {
     }
 
     fn measure_signal(&mut self, atrial: &Recording) -> Result<Measurement> {
-        let prepared = Prepared::of_atrial(atrial, &self.options)?;
+        let (prepared, leads) = (Prepared::of_atrial(atrial, &self.options)?, atrial.leads());
         let meter = Meter::reuse(&mut self.meter, &prepared)?;
         let atrial = prepared.expansion.view().mul(prepared.x.view())?;
         let slow = meter.slow(atrial.view());
@@ -138,8 +141,10 @@ impl Extractor {
             atrial: &atrial,
             slow: &slow,
             background: None,
+            flutter_hz: None,
             one_source: false,
             beats: None,
+            chosen_lead: self.options.measured_among(leads)?,
             noise: &JointFit::new().noise(prepared.x.view(), &prepared.beats)?,
         })
     }

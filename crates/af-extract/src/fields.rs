@@ -20,7 +20,8 @@ use af_dsp::Spectrum;
 use af_linalg::Matrix;
 
 use crate::{
-    Beat, Episode, Extraction, Measure, Measurement, Measures, Notice, Options, TrendPoint, Window,
+    Beat, Episode, Extraction, Hour, Measure, Measurement, Measures, Notice, Options, TrackPoint,
+    TrendPoint, Window,
 };
 
 /// Where fields go. Later releases add fields, and never remove one.
@@ -197,7 +198,10 @@ impl Extraction {
         ]);
         fields.extend(of_episodes(&self.episodes));
         fields.extend(of_frequencies(&self.trend, &self.spectrum));
+        fields.extend(of_track(&self.frequency_track));
         fields.extend(of_windows(&self.windows, &self.leads));
+        fields.extend(of_hours(&self.hours()));
+        fields.push(number("start_clock_s", self.start_clock_s));
         fields.extend(of_beats(&self.beats));
         fields.push(count("beat_count", self.beats.len()).only(TABLE));
         // The last sample is included, so that hosts which count from 1 can add 1 to both.
@@ -230,6 +234,7 @@ impl Measurement {
         let mut fields = Vec::from(of_leads(leads, self.best_lead));
         fields.extend(of_measures(&self.measures, &self.lead_measures, leads));
         fields.extend(of_frequencies(&self.trend, &self.spectrum));
+        fields.extend(of_track(&self.frequency_track));
         fields.push(matrix("source_topographies", &self.source_topographies));
         fields.retain(|field| field.goes_to(Output::Hosts));
         fields
@@ -265,6 +270,30 @@ fn of_frequencies<'a>(trend: &[TrendPoint], spectrum: &'a Spectrum) -> [Field<'a
         list("frequency_hz", numbers(frequencies)).within("spectrum").only(HOSTS),
         optional("density", Some(spectrum.density())).within("spectrum").only(HOSTS),
     ]
+}
+
+fn of_track<'a>(track: &[TrackPoint]) -> [Field<'a>; 3] {
+    [
+        list("time_s", numbers(track.iter().map(|point| point.time_s))),
+        list("frequency_hz", numbers(track.iter().map(|point| point.frequency_hz))),
+        list("quality", numbers(track.iter().map(|point| point.quality))),
+    ]
+    .map(|column| column.within("frequency_track"))
+}
+
+/// The columns of the table by the hour, in the group `hours`. New ones go last.
+pub fn of_hours<'a>(hours: &[Hour]) -> Vec<Field<'a>> {
+    let column =
+        |name, value: &dyn Fn(&Hour) -> Option<f64>| list(name, numbers(hours.iter().map(value)));
+    let mut fields = vec![
+        column("start_s", &|hour| Some(hour.start_s)),
+        column("end_s", &|hour| Some(hour.end_s)),
+        column("clock_h", &|hour| hour.clock_h.map(f64::from)),
+        column("af_burden", &|hour| hour.af_burden),
+        column("good_share", &|hour| Some(hour.good_share)),
+    ];
+    fields.extend(Hour::MEASURES.iter().map(|&it| column(it.name, &|hour| hour.measures.get(it))));
+    fields.into_iter().map(|column| column.within("hours")).collect()
 }
 
 /// The columns of the table over time, in the group `windows`. New ones go last.
@@ -312,6 +341,7 @@ pub fn of_beats<'a>(beats: &[Beat]) -> Vec<Field<'a>> {
 
 fn of_options(options: &Options) -> impl Iterator<Item = Field<'_>> {
     let mut values: Vec<_> = options.values().chain([("mains", options.mains().name())]).collect();
+    values.extend(options.measure_lead().map(|lead| (Options::MEASURE_LEAD, lead)));
     values.sort_unstable();
     let beats = options.beats().map(|beats| positions("beats", beats.iter().copied()).only(HOSTS));
     let values = values.into_iter().map(|(name, value)| text(name, value));

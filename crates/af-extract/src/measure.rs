@@ -52,6 +52,9 @@ measures! {
     IRREGULARITY: "rr_irregularity", "", false, "How much the intervals between beats vary";
     TQ_SHARE: "tq_share", "", false, "The share of time between T waves and QRS complexes";
     CONDUCTION_RATIO: "conduction_ratio", "", false, "In flutter, its waves for each beat";
+    MEAN_FREQUENCY: "mean_frequency_hz", "Hz", true, "The mean rate of the atrial waves; overall, of all leads together";
+    MEAN_FREQUENCY_ERROR: "mean_frequency_error_hz", "Hz", true, "The standard error of the mean frequency";
+    AMPLITUDE_OVER_QRS: "amplitude_over_qrs", "", true, "The height of the f-waves over that of the QRS complex in the same lead";
 }
 
 impl Measure {

@@ -9,7 +9,7 @@ use af_linalg::{Matrix, View, kernels, stats};
 use af_metrics::{self as metrics, Concentration, FrequencyTrend};
 
 use crate::prepare::{Prepared, complement, total};
-use crate::{Measure, Measures, Result, TrendPoint};
+use crate::{Measure, Measures, Result, TrackPoint, TrendPoint, frequencies};
 
 /// Amplitudes, entropy and sources are taken at about this rate, above this frequency.
 const SLOW_HZ: f64 = 100.0;
@@ -35,6 +35,8 @@ pub struct Measurement {
     pub lead_measures: Vec<Measures>,
     /// The dominant frequency over time.
     pub trend: Vec<TrendPoint>,
+    /// The frequency about four times a second.
+    pub frequency_track: Vec<TrackPoint>,
     /// The lead pattern of each atrial source, strongest first: one row of unit length each.
     pub source_topographies: Matrix,
 }
@@ -48,9 +50,13 @@ pub(crate) struct Subject<'a> {
     pub(crate) slow: &'a Matrix,
     /// At the low rate too: the activity before a noise filter shrank it.
     pub(crate) background: Option<&'a Matrix>,
+    /// In flutter, the fundamental, which is the dominant frequency even where a harmonic is higher.
+    pub(crate) flutter_hz: Option<f64>,
     /// Whether all leads are multiples of one signal.
     pub(crate) one_source: bool,
     pub(crate) beats: Option<&'a Beats>,
+    /// The lead that the user wants measured, in place of the best.
+    pub(crate) chosen_lead: Option<usize>,
     /// Made from the prepared leads, or from the one source.
     pub(crate) noise: &'a NoiseModel,
 }
@@ -146,6 +152,8 @@ impl Meter {
             hidden(subject.slow.row(lead), unknown[lead].iter().map(|gap| self.slow_range(gap)))
         };
         let slow = Matrix::from_rows(&(0..leads).map(slow_row).collect::<Vec<_>>())?;
+        let periodograms = metrics::Periodograms::of(slow.view(), slow_fs)?;
+        let flutter_hz = frequencies::fundamental(subject, &periodograms);
         let (times, quiet) = (subject.beat_times(), subject.tq_intervals());
 
         let slow_quiet: Vec<Range<usize>> =
@@ -169,28 +177,27 @@ impl Meter {
             if alike && shared.is_none() {
                 shared = Some((measures.clone(), clarity));
             }
-            let to_microvolts = 1000.0
-                * subject
-                    .background
-                    .map_or(1.0, |all| correction(subject.slow.row(lead), all.row(lead)));
+            let gain = subject
+                .background
+                .map_or(1.0, |all| correction(subject.slow.row(lead), all.row(lead)));
             // Without a T-Q interval, as in fast flutter, the whole signal must do.
             let amplitude = metrics::amplitude(row, slow_fs, &slow_quiet)
-                .or_else(|| metrics::amplitude(row, slow_fs, &complement(&[], row.len())))
-                .filter(|_| prepared.is_calibrated);
-            measures.set(Measure::AMPLITUDE_RMS, amplitude.map(|size| to_microvolts * size.rms));
-            measures.set(
-                Measure::AMPLITUDE_PEAK_TO_PEAK,
-                amplitude.map(|size| to_microvolts * size.peak_to_peak),
-            );
+                .or_else(|| metrics::amplitude(row, slow_fs, &complement(&[], row.len())));
+            let (rms, height) = amplitude.map(|it| (gain * it.rms, gain * it.peak_to_peak)).unzip();
+            let microvolts =
+                |mv: Option<f64>| Some(1000.0 * mv?).filter(|_| prepared.is_calibrated);
+            measures.set(Measure::AMPLITUDE_RMS, microvolts(rms));
+            measures.set(Measure::AMPLITUDE_PEAK_TO_PEAK, microvolts(height));
+            let relative = height.zip(prepared.qrs_heights.get(lead)).map(|(f, qrs)| f / qrs);
+            measures.set(Measure::AMPLITUDE_OVER_QRS, relative);
             merits.push(power * clarity);
             lead_measures.push(measures);
         }
         let live = (0..leads).filter(|&lead| prepared.is_live(lead));
-        let is_sound = |lead: usize| !prepared.is_foreign(lead) && !prepared.is_partial(lead);
         let better = |&a: &usize, &b: &usize| {
-            is_sound(a).cmp(&is_sound(b)).then(merits[a].total_cmp(&merits[b]))
+            prepared.is_sound(a).cmp(&prepared.is_sound(b)).then(merits[a].total_cmp(&merits[b]))
         };
-        let best_lead = live.max_by(better).unwrap_or(0);
+        let best_lead = subject.chosen_lead.or(live.max_by(better)).unwrap_or(0);
 
         let mut measures = lead_measures[best_lead].clone();
         let points = self.trend.measure(slow.row(best_lead));
@@ -198,7 +205,8 @@ impl Meter {
             .iter()
             .map(|p| TrendPoint { time_s: p.time_s, frequency_hz: p.frequency_hz })
             .collect();
-        measures.set(Measure::FREQUENCY_SLOPE, slope(&trend).map(|per_second| 60.0 * per_second));
+        let known = trend.iter().filter_map(|point| Some((point.time_s, point.frequency_hz?)));
+        measures.set(Measure::FREQUENCY_SLOPE, frequencies::drift(&known.collect::<Vec<_>>()));
         let sources = metrics::atrial_sources(slow.view());
         measures.set(
             Measure::NON_DIPOLAR_INDEX,
@@ -211,15 +219,18 @@ impl Meter {
         measures.set(Measure::IRREGULARITY, rate.and_then(|rate| rate.irregularity));
         let share = total(&quiet) as f64 / (atrial.cols() - total(&blank)) as f64;
         measures.set(Measure::TQ_SHARE, (!times.is_empty()).then_some(share));
-        Ok(Measurement {
+        let mut measured = Measurement {
             best_lead,
             spectrum: metrics::spectrum_with_gaps(&self.welch, &spectrum(best_lead)),
             measures,
             lead_measures,
             trend,
+            frequency_track: Vec::new(),
             source_topographies: sources
                 .map_or_else(Matrix::default, |sources| unit_rows(sources.topographies)),
-        })
+        };
+        frequencies::add(subject, self, &periodograms, flutter_hz, &mut measured)?;
+        Ok(measured)
     }
 
     /// The measures of one lead that do not depend on its scale.
@@ -241,7 +252,7 @@ impl Meter {
                 frequency.and_then(|f| metrics::main_wave_entropy(slow, self.slow_fs(), f)),
             ),
             (Measure::HARMONIC_DECAY, metrics::harmonic_decay(&spectrum)),
-            (Measure::KURTOSIS, metrics::kurtosis(row)),
+            (Measure::KURTOSIS, metrics::kurtosis(slow)),
             (Measure::VENTRICULAR_RESIDUE, residue.map(|residue| residue.rms_ratio)),
         ] {
             measures.set(measure, value);
@@ -256,17 +267,6 @@ impl Meter {
 fn correction(filtered: &[f64], input: &[f64]) -> f64 {
     let ratio = kernels::dot(filtered, input) / kernels::dot(filtered, filtered);
     if ratio > 1.0 { ratio.sqrt().min(LARGEST_CORRECTION) } else { 1.0 }
-}
-
-/// The median slope between all pairs of points, in Hz per second: a stray point does not tilt it.
-fn slope(trend: &[TrendPoint]) -> Option<f64> {
-    let points: Vec<(f64, f64)> =
-        trend.iter().filter_map(|p| Some((p.time_s, p.frequency_hz?))).collect();
-    let pairs = points
-        .iter()
-        .enumerate()
-        .flat_map(|(k, a)| points[..k].iter().map(move |b| (a.1 - b.1) / (a.0 - b.0)));
-    (points.len() > 2).then(|| stats::median(pairs))
 }
 
 /// The times of the beats with a NaN wherever the signal is absent, and may hide a beat.

@@ -57,6 +57,7 @@ pub struct Options {
     method: &'static Method,
     mains: Mains,
     beats: Option<Vec<usize>>,
+    measure_lead: Option<String>,
     changed: BTreeMap<&'static str, String>,
 }
 
@@ -67,9 +68,17 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) const MEASURE_LEAD: &str = "measure-lead";
+
     /// A method with its default options.
     pub fn new(method: &'static Method) -> Self {
-        Self { method, mains: Mains::Auto, beats: None, changed: BTreeMap::new() }
+        Self {
+            method,
+            mains: Mains::Auto,
+            beats: None,
+            measure_lead: None,
+            changed: BTreeMap::new(),
+        }
     }
 
     /// The method of this name with its default options.
@@ -80,18 +89,21 @@ impl Options {
     /// Changes the method. It is an error if an option was set that the new method lacks.
     pub fn set_method(&mut self, name: &str) -> Result<()> {
         let mut next =
-            Self { mains: self.mains, beats: self.beats.clone(), ..Self::for_method(name)? };
+            Self { method: Method::find(name)?, changed: BTreeMap::new(), ..self.clone() };
         self.changed.iter().try_for_each(|(name, value)| next.set(name, value))?;
         *self = next;
         Ok(())
     }
 
-    /// Sets `mains` or one of the method's [parameters](Method::parameters).
+    /// Sets `mains`, `measure-lead` or one of the method's [parameters](Method::parameters).
     ///
     /// Case, hyphens and underscores in the name do not matter.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         if same_name(name, "mains") {
             self.mains = value.parse()?;
+            return Ok(());
+        } else if same_name(name, Self::MEASURE_LEAD) {
+            self.set_measure_lead(Some(value));
             return Ok(());
         }
         let parameters = || self.method.parameters();
@@ -117,6 +129,27 @@ impl Options {
             beats.dedup();
         }
         self.beats = beats;
+    }
+
+    /// Has the overall figures and the verdict taken from this lead; `None` or "" for the best.
+    pub fn set_measure_lead(&mut self, lead: Option<&str>) {
+        self.measure_lead = lead.map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned);
+    }
+
+    /// The lead that was chosen for the overall figures.
+    pub fn measure_lead(&self) -> Option<&str> {
+        self.measure_lead.as_deref()
+    }
+
+    /// Its place among these leads.
+    pub(crate) fn measured_among(&self, leads: &[String]) -> Result<Option<usize>> {
+        let Some(name) = self.measure_lead() else { return Ok(None) };
+        let found = af_record::find_leads(leads, &[name]).map_err(|_| Error::InvalidOption {
+            name: Self::MEASURE_LEAD,
+            value: name.to_owned(),
+            expected: format!("one of {}", leads.join(", ")),
+        })?;
+        Ok(found.first().copied())
     }
 
     /// The method.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use af_extract::fields::{self, Data, Output};
-use af_extract::{Extraction, Notice};
+use af_extract::{Extraction, Measure, Notice};
 
 /// The released columns of the record table, which keep their places. Any other field follows.
 const RELEASED: &str = "file verdict error method fs_hz duration_s lead_count best_lead \
@@ -57,6 +57,20 @@ pub fn record(file: &Path, outcome: Result<&Extraction, &str>) -> Vec<String> {
             .map_or_else(String::new, |field| cell(&field.data, 0)),
     };
     RECORD_COLUMNS.iter().map(value).collect()
+}
+
+/// The measures that each lead has of its own, in the order of [`lead_cells`].
+pub(crate) fn lead_measures() -> impl Iterator<Item = &'static Measure> {
+    Measure::ALL.iter().filter(|measure| measure.per_lead)
+}
+
+/// For each lead in turn, its name and then its figures.
+pub(crate) fn lead_cells(result: &Extraction) -> impl Iterator<Item = String> {
+    result.leads.iter().zip(&result.lead_measures).flat_map(|(name, own)| {
+        let value =
+            |&measure: &Measure| own.get(measure).map_or(String::new(), |it| it.to_string());
+        std::iter::once(text(name)).chain(lead_measures().map(value))
+    })
 }
 
 /// A strip is one row. Times are the file's own: `from_s` is where the result begins in it.

@@ -4,10 +4,13 @@ mod amplitude;
 mod concentration;
 mod entropy;
 mod heart_rate;
+mod mean_frequency;
 mod moments;
 mod residue;
+mod smoothing;
 mod sources;
 mod spectral;
+mod track;
 mod trend;
 
 pub use af_dsp::{Error, Spectrum, Welch};
@@ -16,10 +19,12 @@ pub use amplitude::{Amplitude, amplitude};
 pub use concentration::{ATRIAL_BAND_HZ, Concentration, Peak, dominant_frequency};
 pub use entropy::{main_wave_entropy, sample_entropy};
 pub use heart_rate::{HeartRate, heart_rate};
+pub use mean_frequency::{MeanFrequency, Periodograms};
 pub use moments::{correlation, kurtosis, signal_to_error_db};
 pub use residue::{Residue, ventricular_residue};
 pub use sources::{Sources, atrial_sources};
 pub use spectral::{harmonic_decay, organisation_index, spectral_entropy, spectrum_with_gaps};
+pub use track::{TrackPoint, frequency_track};
 pub use trend::{FrequencyTrend, TrendPoint};
 
 use std::borrow::Cow;

@@ -22,6 +22,9 @@ pub(crate) struct Batch {
     /// The number of records to work on at once [default: all cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+    /// Add each lead's own figures, as V1_mean_frequency_hz and so on
+    #[arg(long)]
+    per_lead: bool,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
@@ -34,6 +37,7 @@ impl Batch {
         let run = Cohort::new(self.reading.forcing_leads(self.settings.options()?)?)
             .selection(self.reading.selection()?)
             .jobs(jobs.unwrap_or(NonZeroUsize::MIN))
+            .per_lead(self.per_lead)
             .host(Host::CommandLine)
             .start(&self.paths, &self.output)?;
         let Progress { done, total, .. } = run.progress();

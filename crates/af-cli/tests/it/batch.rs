@@ -96,3 +96,19 @@ fn a_journal_in_use_or_of_another_kind_is_left_alone() {
     held.lock().unwrap();
     desk.refuses("batch cohort -o busy.csv", 1, &["another afx batch"]);
 }
+
+#[test]
+fn each_lead_gets_its_columns_and_one_can_be_measured() {
+    let desk = Desk::with_ecg();
+    desk.ok("convert ecg --leads V1,II -o two.csv");
+    desk.ok("convert ecg --leads II -o one.csv");
+    desk.ok("batch two.csv one.csv ecg.hea --per-lead --measure-lead V1 -o table.csv");
+    let rows = desk.table("table.csv");
+    for row in [&rows[0], &rows[2]] {
+        assert_eq!(row["best_lead"], "V1");
+        assert_eq!(row["mean_frequency_hz"], row["V1_mean_frequency_hz"]);
+        assert_ne!(row["II_amplitude_rms_uv"], "");
+    }
+    assert!(rows[0]["V6_kurtosis"].is_empty() && !rows[2]["V6_kurtosis"].is_empty());
+    assert!(rows[1]["error"].contains("measure-lead cannot be 'V1'; it takes one of II"));
+}

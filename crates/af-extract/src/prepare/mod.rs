@@ -70,6 +70,8 @@ pub(crate) struct Prepared {
     pub(crate) beats: Beats,
     /// How many times as large the QRS band is at the beats as between them, in the clearest lead.
     pub(crate) qrs_contrast: f64,
+    /// The height of the usual QRS complex in each input lead; empty without beats.
+    pub(crate) qrs_heights: Vec<f64>,
     pub(crate) passband: Passband,
     /// False if the samples are plainly not in mV.
     pub(crate) is_calibrated: bool,
@@ -133,8 +135,8 @@ impl Prepared {
         let kept = coarse.view().select_rows(&basis.kept);
         let passband = Passband::of(kept.view(), coarse_fs, repaired.conditioning.upper_hz)?;
         let usual = UsualBeat::of(basis.x.view(), &beats);
-        let of_unit = usual.and_then(|beat| beat.doubt_of_unit());
-        let of_rate = usual.and_then(|beat| beat.doubt_of_rate(fs));
+        let of_unit = usual.as_ref().and_then(UsualBeat::doubt_of_unit);
+        let of_rate = usual.as_ref().and_then(|beat| beat.doubt_of_rate(fs));
         let is_calibrated = of_unit.is_none() && !repaired.montage.is_rescaled();
         let mut prepared = Self {
             qrs_contrast: basis.kept.iter().map(|&lead| contrasts[lead].ratio).fold(0.0, f64::max),
@@ -143,6 +145,9 @@ impl Prepared {
             rate_is_plausible: of_rate.is_none(),
             ..Self::assemble(recording, repaired, basis, beats)
         };
+        if let Some(usual) = usual {
+            prepared.qrs_heights = usual.heights(prepared.expansion.view())?;
+        }
         let of_band = plausibility::doubt_of_band(passband);
         prepared.warnings.extend([of_unit, of_rate, of_band].into_iter().flatten());
         Ok(prepared)
@@ -175,6 +180,7 @@ impl Prepared {
             expansion: basis.expansion,
             beats,
             qrs_contrast: 0.0,
+            qrs_heights: Vec::new(),
             passband: Passband::OPEN,
             is_calibrated: true,
             rate_is_plausible: true,
@@ -237,6 +243,11 @@ impl Prepared {
     /// Whether an input lead was not set aside.
     pub(crate) fn is_live(&self, lead: usize) -> bool {
         self.leads[lead].state == State::Live
+    }
+
+    /// Whether it is also a surface ECG, and there for most of the time.
+    pub(crate) fn is_sound(&self, lead: usize) -> bool {
+        self.is_live(lead) && !self.is_foreign(lead) && !self.is_partial(lead)
     }
 
     /// Whether an input lead is in use although it is no surface ECG of this heart.

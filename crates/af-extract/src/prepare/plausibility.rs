@@ -5,7 +5,7 @@ use af_beats::joint_fit::Passband;
 use af_linalg::{Matrix, View, kernels, stats};
 
 use super::screen::extremes;
-use crate::{Message, Notice, Setting};
+use crate::{Message, Notice, Result, Setting};
 
 /// The QRS complex in its largest lead. The public records span 0.26 to 8.2 mV.
 const HEIGHTS_MV: (f64, f64) = (0.05, 15.0);
@@ -27,11 +27,19 @@ const BRIEF_QRS_S: f64 = 0.033;
 const LONG_QT_S: f64 = 0.5;
 
 /// The usual beat, in the stated unit and rate.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub(super) struct UsualBeat {
+    /// The mean of the commonest beats, one row per lead.
+    wave: Matrix,
     height_mv: f64,
     qrs_s: f64,
     qt_s: f64,
+}
+
+/// Of the middle two thirds of a mean beat, which are clear of the T wave.
+fn heights(wave: &Matrix) -> impl Iterator<Item = f64> {
+    let middle = wave.view().columns(wave.cols() / 6..wave.cols() - wave.cols() / 6);
+    middle.iter_rows().map(extremes).map(|(low, high)| high - low)
 }
 
 impl UsualBeat {
@@ -53,12 +61,17 @@ impl UsualBeat {
         (1..energy.len()).for_each(|t| energy[t] += energy[t - 1]);
         let reaching =
             |share: f64| energy.partition_point(|&sum| sum < share * energy[2 * reach - 1]);
-        let heights = mean.iter_rows().map(extremes).map(|(low, high)| high - low);
         Some(Self {
-            height_mv: heights.fold(0.0, f64::max),
+            height_mv: heights(&mean).fold(0.0, f64::max),
             qrs_s: (reaching(1.0 - TAILS) - reaching(TAILS)).max(1) as f64 / beats.fs(),
             qt_s: stats::median(beats.iter().map(|beat| beat.t_end_s - beat.qrs_onset_s)),
+            wave: mean,
         })
+    }
+
+    /// The height of the QRS complex in each of these weighted sums of the leads.
+    pub(super) fn heights(&self, sums: View<'_>) -> Result<Vec<f64>> {
+        Ok(heights(&sums.mul(self.wave.view())?).collect())
     }
 
     /// A warning if the samples cannot be millivolts.

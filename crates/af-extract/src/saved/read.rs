@@ -8,8 +8,8 @@ use af_record::{Message, Recording, Setting};
 
 use super::{Result, Saved, SavedError, damaged, printable, wire};
 use crate::{
-    Beat, Convergence, Episode, Extraction, Measure, Measures, Notice, Options, Rhythm, TrendPoint,
-    Verdict, Window,
+    Beat, Convergence, Episode, Extraction, Measure, Measures, Notice, Options, Rhythm, TrackPoint,
+    TrendPoint, Verdict, Window,
 };
 
 /// Holds what a later release added and this one has to leave out.
@@ -44,6 +44,7 @@ impl Reader {
         let mut options =
             Options::for_method(&wire.method).map_err(|_| self.newer("method", &wire.method))?;
         options.set_beats(wire.beats);
+        options.set_measure_lead(wire.measure_lead.as_deref().map(printable).as_deref());
         let defaults = options.clone();
         for (name, value) in wire.values.into_iter().chain([("mains".to_owned(), wire.mains)]) {
             let is_default = defaults.values().any(|default| default == (&*name, &*value));
@@ -158,6 +159,8 @@ impl Reader {
             spectrum: Spectrum::new(doubles(wire.spectrum.density)?, wire.spectrum.resolution_hz),
             measures: self.measures(wire.measures),
             lead_measures: wire.lead_measures.into_iter().map(|lead| self.measures(lead)).collect(),
+            frequency_track: track(wire.frequency_track)?,
+            start_clock_s: wire.start_clock_s.filter(|clock| clock.is_finite()),
             trend: wire.trend.into_iter().map(point).collect(),
             verdict: self.verdict(&wire.verdict)?,
             reasons: wire.reasons.iter().map(notice).collect(),
@@ -208,6 +211,15 @@ fn doubles(pieces: wire::Doubles) -> Result<Vec<f64>> {
         values.extend(whole.iter().copied().map(f64::from_le_bytes));
     }
     Ok(values)
+}
+
+fn track(pieces: wire::Doubles) -> Result<Vec<TrackPoint>> {
+    let values = doubles(pieces)?;
+    let (points, []) = values.as_chunks() else { return Err(damaged("its track is cut short")) };
+    let point = |&[time_s, hz, quality]: &[f64; 3]| {
+        TrackPoint::new(time_s, Some(hz).filter(|hz| !hz.is_nan()), quality)
+    };
+    Ok(points.iter().map(point).collect())
 }
 
 fn matrix(wire: wire::Matrix) -> Result<Matrix> {

@@ -35,6 +35,8 @@ pub(super) struct Options {
     pub(super) beats: Option<Vec<usize>>,
     /// Defaults too, since a later release may have others.
     pub(super) values: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) measure_lead: Option<String>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -58,6 +60,11 @@ pub(super) struct Outcome {
     pub(super) iterations: usize,
     #[serde(default)]
     pub(super) windows: Vec<Window>,
+    /// The time in seconds, the frequency in Hz (NaN for none) and the quality of each point.
+    #[serde(default)]
+    pub(super) frequency_track: Doubles,
+    #[serde(default)]
+    pub(super) start_clock_s: Option<f64>,
     #[serde(default)]
     pub(super) atria: Option<Atria>,
     #[serde(default)]

@@ -5,7 +5,9 @@ use af_record::{Host, Message, Recording, Setting};
 use serde_bytes::ByteBuf;
 
 use super::wire;
-use crate::{Beat, Episode, Extraction, Measures, Notice, Options, Rhythm, TrendPoint, Window};
+use crate::{
+    Beat, Episode, Extraction, Measures, Notice, Options, Rhythm, TrackPoint, TrendPoint, Window,
+};
 
 const PIECE_VALUES: usize = 1 << 24;
 /// Whichever host saves it, a file reads the same in a release that knows no remedies.
@@ -31,6 +33,7 @@ fn options(options: &Options) -> wire::Options {
         method: options.method().name().to_owned(),
         mains: options.mains().to_string(),
         beats: options.beats().map(<[usize]>::to_vec),
+        measure_lead: options.measure_lead().map(str::to_owned),
         values: options.values().map(|(name, value)| (name.into(), value.into())).collect(),
     }
 }
@@ -39,6 +42,8 @@ fn outcome(result: &Extraction) -> wire::Outcome {
     let beat =
         |&Beat { sample, qrs_onset, t_end, class }| wire::Beat { sample, qrs_onset, t_end, class };
     let point = |&TrendPoint { time_s, frequency_hz }| wire::TrendPoint { time_s, frequency_hz };
+    let numbers = |it: &TrackPoint| [it.time_s, it.frequency_hz.unwrap_or(f64::NAN), it.quality];
+    let track: Vec<f64> = result.frequency_track.iter().flat_map(numbers).collect();
     wire::Outcome {
         atrial_mv: matrix(result.atrial.view()),
         best_lead: result.best_lead,
@@ -62,6 +67,8 @@ fn outcome(result: &Extraction) -> wire::Outcome {
         warnings: result.warnings.iter().map(notice).collect(),
         converged: result.convergence.converged,
         iterations: result.convergence.iterations,
+        frequency_track: pieces(&track).collect(),
+        start_clock_s: result.start_clock_s,
         windows: result.windows.iter().map(window).collect(),
         atria: atria(result.rhythm, result.af_probability, result.af_burden),
         episodes: result.episodes.iter().map(episode).collect(),

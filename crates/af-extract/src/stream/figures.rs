@@ -81,32 +81,36 @@ pub(super) struct Tier {
     /// The sum of the windows' spectra.
     density: Vec<f64>,
     resolution: f64,
-    pub(super) drift: Line,
+    pub(super) drift: Drift,
     /// That of the surest window in flutter, with its probability.
     pub(super) flutter_wave: (Option<f64>, Matrix),
 }
 
-/// A least-squares line, by Welford's updates.
+/// The windows' frequencies over time. Beyond its capacity it keeps every second, then every fourth, ...
 #[derive(Clone, Debug, Default)]
-pub(super) struct Line {
-    count: f64,
-    mean: (f64, f64),
-    spread: f64,
-    cross: f64,
+pub(super) struct Drift {
+    points: Vec<(f64, f64)>,
+    seen: usize,
+    halvings: u32,
 }
 
-impl Line {
-    fn add(&mut self, x: f64, y: f64) {
-        self.count += 1.0;
-        let step = x - self.mean.0;
-        self.mean.0 += step / self.count;
-        self.mean.1 += (y - self.mean.1) / self.count;
-        self.spread += step * (x - self.mean.0);
-        self.cross += step * (y - self.mean.1);
+impl Drift {
+    /// The slope takes every pair of points.
+    const CAPACITY: usize = 512;
+
+    fn add(&mut self, time_s: f64, frequency_hz: f64) {
+        if self.seen == Self::CAPACITY << self.halvings {
+            self.points = self.points.iter().copied().step_by(2).collect();
+            self.halvings += 1;
+        }
+        if self.seen.is_multiple_of(1 << self.halvings) {
+            self.points.push((time_s, frequency_hz));
+        }
+        self.seen += 1;
     }
 
     pub(super) fn slope(&self) -> Option<f64> {
-        (self.spread > 0.0).then(|| self.cross / self.spread)
+        crate::frequencies::drift(&self.points)
     }
 }
 
@@ -123,7 +127,7 @@ impl Tier {
             per_lead: vec![per_lead; leads],
             density: Vec::new(),
             resolution: 0.0,
-            drift: Line::default(),
+            drift: Drift::default(),
             flutter_wave: Default::default(),
         }
     }
@@ -140,7 +144,7 @@ impl Tier {
         self.density.resize(found.spectrum.density().len(), 0.0);
         self.density.iter_mut().zip(found.spectrum.density()).for_each(|(sum, bin)| *sum += bin);
         if let Some(frequency) = window.measures.get(Measure::DOMINANT_FREQUENCY) {
-            self.drift.add(window.middle_s() / 60.0, frequency);
+            self.drift.add(window.middle_s(), frequency);
         }
         if found.rhythm == Rhythm::Flutter && found.af_probability > self.flutter_wave.0 {
             self.flutter_wave = (found.af_probability, found.flutter_wave.clone());

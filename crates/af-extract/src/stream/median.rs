@@ -42,7 +42,26 @@ impl Medians {
             let known: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
             medians.set(*measure, (!known.is_empty()).then(|| median(known)));
         }
+        let error =
+            medians.get(Measure::MEAN_FREQUENCY_ERROR).and_then(|it| self.overall_error(it));
+        if error.is_some() {
+            medians.set(Measure::MEAN_FREQUENCY_ERROR, error);
+        }
         medians
+    }
+
+    /// The standard error of the median of the mean frequencies, given that of a usual window.
+    /// The windows scatter by that at least, and by more if the rate changes.
+    fn overall_error(&self, usual_hz: f64) -> Option<f64> {
+        /// For normal values: the standard deviation over the median deviation, and the error of
+        /// the median over that of the mean.
+        const SPREAD: f64 = 1.4826;
+        const OF_MEDIAN: f64 = 1.2533;
+        let (_, values) = self.columns.iter().find(|it| it.0 == Measure::MEAN_FREQUENCY)?;
+        let known = || values.iter().copied().filter(|value| !value.is_nan());
+        let (middle, count) = (median(known()), (known().count() * self.stride) as f64);
+        let scatter = SPREAD * median(known().map(|value| (value - middle).abs()));
+        Some(OF_MEDIAN * scatter.max(usual_hz) / count.sqrt())
     }
 }
 

@@ -96,6 +96,7 @@ impl Stream {
         delay_s: f64,
     ) -> Result<Self> {
         check(&options, fs, leads.len())?;
+        options.measured_among(&tidy_lead_names(leads))?;
         Ok(Self {
             layout: Layout::new(delay_s, fs)?,
             extractor: Extractor::for_windows(options.clone()),
@@ -219,6 +220,7 @@ impl Stream {
         self.overview.add(&mut window, &outcome, &assessment, origin as f64 / self.fs);
         if let Ok(found) = &outcome {
             window.place_beats(found, origin, &mut self.last_beat);
+            window.place_track(found, origin as f64 / self.fs);
         }
         self.windows.push_back(window);
 

@@ -5,14 +5,15 @@ use std::ops::Range;
 use af_rhythm::Assessment;
 
 use crate::{
-    Beat, Episode, Extraction, Measure, Measures, Notice, Result, Rhythm, TrendPoint, Verdict,
+    Beat, Episode, Extraction, Measure, Measures, Notice, Result, Rhythm, TrackPoint, TrendPoint,
+    Verdict,
 };
 
 /// Two windows may place one beat this far apart, and two beats are never as close.
 const SAME_BEAT_S: f64 = 0.12;
 /// The measures that mean little without their lead.
-pub(super) const AMPLITUDES: [Measure; 2] =
-    [Measure::AMPLITUDE_RMS, Measure::AMPLITUDE_PEAK_TO_PEAK];
+pub(super) const AMPLITUDES: [Measure; 3] =
+    [Measure::AMPLITUDE_RMS, Measure::AMPLITUDE_PEAK_TO_PEAK, Measure::AMPLITUDE_OVER_QRS];
 /// The measures that hold whatever the atria do.
 const VENTRICULAR: [Measure; 3] = [Measure::HEART_RATE, Measure::IRREGULARITY, Measure::TQ_SHARE];
 
@@ -53,8 +54,9 @@ pub struct Window {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Pending {
     tq_intervals: Vec<Range<usize>>,
+    track: Vec<TrackPoint>,
     /// The [`AMPLITUDES`] of each lead; empty if the verdict is `unusable`.
-    amplitudes: Vec<[Option<f64>; 2]>,
+    amplitudes: Vec<[Option<f64>; AMPLITUDES.len()]>,
 }
 
 /// Every measure, with a value only where the verdict lets it be read as a finding.
@@ -132,7 +134,8 @@ impl Window {
 
     /// Gives its amplitudes in this lead, if the lead has any.
     pub(super) fn prefer_lead(&mut self, lead: usize) {
-        if let Some(&values @ [Some(_), _]) = self.pending.amplitudes.get(lead) {
+        let values = self.pending.amplitudes.get(lead).copied();
+        if let Some(values) = values.filter(|values| values.iter().any(Option::is_some)) {
             self.lead = Some(lead);
             AMPLITUDES.into_iter().zip(values).for_each(|(it, value)| self.measures.set(it, value));
         }
@@ -179,12 +182,23 @@ impl Window {
         self.pending.tq_intervals =
             found.tq_intervals.iter().map(clipped).filter(|tq| !tq.is_empty()).collect();
     }
+
+    /// Takes its part of the track of a result that starts at `origin_s`.
+    pub(super) fn place_track(&mut self, found: &Extraction, origin_s: f64) {
+        let moved =
+            |it: &TrackPoint| TrackPoint::new(origin_s + it.time_s, it.frequency_hz, it.quality);
+        let is_own = |point: &TrackPoint| (self.start_s..self.end_s).contains(&point.time_s);
+        if self.verdict != Verdict::Unusable {
+            self.pending.track = found.frequency_track.iter().map(moved).filter(is_own).collect();
+        }
+    }
 }
 
 /// Gives a result its table, and with it the beats, the T-Q intervals and the trend.
 pub(super) fn attach(mut windows: Vec<Window>, result: &mut Extraction) {
     windows.iter_mut().for_each(|window| window.prefer_lead(result.best_lead));
     windows.iter_mut().for_each(|window| window.take_burden_from(&result.episodes));
+    result.frequency_track = windows.iter().flat_map(|it| &it.pending.track).copied().collect();
     let intervals =
         windows.iter_mut().flat_map(|window| std::mem::take(&mut window.pending).tq_intervals);
     result.tq_intervals = crate::prepare::merged(intervals.collect());

@@ -3,6 +3,7 @@
 mod accuracy;
 mod damage;
 mod disturbances;
+mod frequency;
 mod odd_rhythms;
 mod options;
 mod saved;

@@ -1,6 +1,7 @@
 //! Many recordings into one table.
 
 mod journal;
+mod per_lead;
 mod records;
 mod worker;
 
@@ -16,6 +17,7 @@ use af_record::Host;
 
 use crate::{Cause, Draft, Error, Progress, Result, Selection, check_outputs, table};
 use journal::Journal;
+use per_lead::LeadColumns;
 use worker::Worker;
 
 /// A step takes up no more work after this time: short enough to answer a key at once, and long
@@ -30,13 +32,14 @@ pub struct Cohort {
     selection: Selection,
     jobs: NonZeroUsize,
     host: Host,
+    per_lead: bool,
 }
 
 impl Cohort {
     /// Measures all of each recording with these options, on the caller's thread.
     pub fn new(options: Options) -> Self {
         let (selection, host) = Default::default();
-        Self { options, selection, jobs: NonZeroUsize::MIN, host }
+        Self { options, selection, jobs: NonZeroUsize::MIN, host, per_lead: false }
     }
 
     /// How to read each recording.
@@ -53,6 +56,12 @@ impl Cohort {
     /// For whom the table's errors, reasons and warnings are worded.
     pub fn host(self, host: Host) -> Self {
         Self { host, ..self }
+    }
+
+    /// Whether the table also gets each lead's own figures, as `V1_dominant_frequency_hz` and so on,
+    /// for every lead that any record has.
+    pub fn per_lead(self, per_lead: bool) -> Self {
+        Self { per_lead, ..self }
     }
 
     /// Lists the records of `paths`, which are recordings and folders to search, for a CSV table
@@ -77,9 +86,9 @@ impl Cohort {
 
     /// All that a row depends on, besides its files.
     fn fingerprint(&self) -> String {
-        let Self { options, selection, host, .. } = self;
+        let Self { options, selection, host, per_lead, .. } = self;
         let (method, mains, beats) = (options.method().name(), options.mains(), options.beats());
-        let values: Vec<_> = options.values().collect();
+        let values = (options.values().collect::<Vec<_>>(), options.measure_lead(), per_lead);
         let (version, columns) = (env!("CARGO_PKG_VERSION"), table::record_columns().join(","));
         format!("{version} {method} {mains} {values:?} {beats:?} {selection:?} {host:?} {columns}")
     }
@@ -161,9 +170,13 @@ impl CohortRun {
         let (columns, mut tally) = (table::record_columns(), Tally::default());
         let draft = Draft::new(&self.table, |out| {
             let mut table = csv::Writer::from_writer(out);
-            table.write_record(&columns)?;
+            let mut leads = LeadColumns::after(columns.len());
             for record in &self.records {
-                let row = journal.row(record)?;
+                leads.note(&journal.row(record)?);
+            }
+            table.write_record(columns.iter().map(|&it| it.to_owned()).chain(leads.headings()))?;
+            for record in &self.records {
+                let row = leads.arrange(journal.row(record)?);
                 table.write_record(&row)?;
                 let verdict = columns.iter().zip(&row).find(|(column, _)| **column == "verdict");
                 tally.count(verdict.map_or("", |(_, cell)| cell));

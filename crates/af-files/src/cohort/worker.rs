@@ -61,6 +61,10 @@ impl Worker {
             return Ok(None);
         };
         result.reword(self.cohort.host);
-        Ok(Some(Entry::new(record, input.files(), table::record(record, Ok(&result)))))
+        let mut row = table::record(record, Ok(&result));
+        if self.cohort.per_lead {
+            row.extend(table::lead_cells(&result));
+        }
+        Ok(Some(Entry::new(record, input.files(), row)))
     }
 }

@@ -1,5 +1,6 @@
 //! Each measure on a signal whose value is known.
 
+mod frequency;
 mod odd_input;
 mod rhythm;
 mod spatial;
