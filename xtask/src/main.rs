@@ -6,6 +6,7 @@ mod figures;
 mod header;
 mod mex;
 mod package;
+mod platform;
 mod python;
 mod test;
 mod tools;
@@ -13,6 +14,8 @@ mod tools;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
+
+use crate::platform::Platform;
 
 const USAGE: &str = "usage: cargo xtask TASK
   test [NAME...]        run every test, or the groups that are named
@@ -23,7 +26,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   bench [PART...]       time afx beside NumPy, scikit-learn and python-picard
   mex                   build the MEX file of bindings/matlab, for Octave or else MATLAB
   install --prefix DIR  install the program, libraries, headers and toolbox
-  dist                  pack the same into an archive under target/dist
+  dist [--target T]     pack the same into an archive under target/dist, for here or for T
   header [--check]      write include/libafx.h, or check that it is current
   abi                   record the header's ABI as the baseline, once it has only grown
   baseline              record all else that is released likewise: the Rust API, flags, fields...
@@ -38,8 +41,11 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["reproduce", flags @ ..] => figures::reproduce(flags)?,
         ["bench", parts @ ..] => figures::bench(parts)?,
         ["mex"] => mex::build_in_checkout()?,
-        ["install", "--prefix", prefix] => package::install(prefix.as_ref())?,
-        ["dist"] => println!("{}", package::dist()?.display()),
+        ["install", "--prefix", prefix] => {
+            package::install(&Platform::host(), &tools::profile(), prefix.as_ref())?
+        }
+        ["dist"] => package::dist(&Platform::host())?,
+        ["dist", "--target", triple] => package::dist(&Platform::named(triple)?)?,
         ["header"] => header::write()?,
         ["header", "--check"] => header::check()?,
         ["abi"] => abi::record()?,

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::package::STATIC_LIBRARY;
+use crate::platform::Platform;
 use crate::tools::{self, root, tool};
 
 /// Octave, about to run `code` with a toolbox on its path.
@@ -29,7 +29,9 @@ pub(crate) fn build_in_checkout() -> Result<()> {
         }
         octave => octave?,
     };
-    tools::run(host.env("AFX_LIBRARY", tools::release()?.join(STATIC_LIBRARY)))?;
+    let system = Platform::host().system;
+    let library = if system.is_windows() { &system.shared } else { &system.archive };
+    tools::run(host.env("AFX_LIBRARY", tools::release()?.join(library.built)))?;
     println!("To use it: addpath('{}')", toolbox.display());
     Ok(())
 }

@@ -8,6 +8,8 @@ use std::{fmt, fs};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::platform::Platform;
+
 /// The workspace.
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
@@ -38,14 +40,14 @@ pub(crate) fn with_cargo_settings(command: &mut Command) -> &mut Command {
     command.env("CARGO_TARGET_DIR", target())
 }
 
-/// Builds the program and the libraries, and gives their folder.
-///
-/// Always all default members, like `cargo run --release`: another choice of packages would change
-/// the features of faer's dependencies, and build it again. `AFX_PROFILE=dev` saves that build too.
+/// The profile of what is shipped. `AFX_PROFILE=dev` saves a build while developing.
+pub(crate) fn profile() -> String {
+    env::var("AFX_PROFILE").unwrap_or("release".to_owned())
+}
+
+/// Builds the program and the libraries for this machine, and gives their folder.
 pub(crate) fn release() -> Result<PathBuf> {
-    let profile = env::var("AFX_PROFILE").unwrap_or("release".to_owned());
-    run(cargo().args(["build", "--profile", &profile]))?;
-    Ok(target().join(if profile == "dev" { "debug" } else { &profile }))
+    Platform::host().build(&profile())
 }
 
 /// Builds the `afx` program, and gives its path.
@@ -144,7 +146,7 @@ pub(crate) fn copy(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<()> {
     }
     for entry in fs::read_dir(from)? {
         let name = entry?.file_name();
-        if !name.to_string_lossy().contains(".mex") {
+        if ![".mex", ".dll"].iter().any(|built| name.to_string_lossy().contains(built)) {
             copy(from.join(&name), to.join(&name))?;
         }
     }

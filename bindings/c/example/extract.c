@@ -1,10 +1,35 @@
 // Prints what afx finds in an ECG file, and writes its atrial activity.
 //
+//     export PKG_CONFIG_PATH=/where/afx/is/lib/pkgconfig
 //     cc extract.c $(pkg-config --cflags --libs afx) -o extract
 //     ./extract ecg.hea atrial.csv
 
 #include <libafx.h>
 #include <stdio.h>
+
+#ifdef _WIN32
+#include <stdlib.h>
+#include <windows.h>
+// After windows.h, which it needs.
+#include <shellapi.h>
+#ifdef _MSC_VER
+#pragma comment(lib, "shell32")
+#endif
+
+// Windows gives main its arguments in the ANSI code page, and libafx takes UTF-8.
+static char **utf8_arguments(int *count) {
+    wchar_t **wide = CommandLineToArgvW(GetCommandLineW(), count);
+    char **arguments = wide ? calloc((size_t)*count + 1, sizeof *arguments) : NULL;
+    if (!arguments) abort();
+    for (int k = 0; k < *count; k++) {
+        int size = WideCharToMultiByte(CP_UTF8, 0, wide[k], -1, NULL, 0, NULL, NULL);
+        if (!(arguments[k] = malloc((size_t)size))) abort();
+        WideCharToMultiByte(CP_UTF8, 0, wide[k], -1, arguments[k], size, NULL, NULL);
+    }
+    LocalFree(wide);
+    return arguments;
+}
+#endif
 
 static afx_status print_each(const afx_result *result, const char *name, afx_error *error) {
     afx_field list;
@@ -45,6 +70,10 @@ static afx_status write_atrial(const afx_result *result, const afx_recording_vie
 }
 
 int main(int argc, char **argv) {
+#ifdef _WIN32
+    argv = utf8_arguments(&argc);
+    SetConsoleOutputCP(CP_UTF8);
+#endif
     if (argc < 2 || argc > 3) {
         fprintf(stderr, "usage: %s ECG [ATRIAL.csv]\n", argv[0]);
         return 2;

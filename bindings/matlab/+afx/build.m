@@ -1,8 +1,8 @@
 function build(library)
 %BUILD Compile the toolbox's MEX file, once, in MATLAB or Octave. It needs a C compiler.
-%   afx.build() links the static library that came with the toolbox. In a checkout of the source
-%   it has Cargo build that first, which takes some minutes.
-%   afx.build(LIBRARY) links the libafx.a (on Windows, afx.lib) of this path.
+%   afx.build() links the library that came with the toolbox. In a checkout of the source it has
+%   Cargo build that first, which needs Rust and takes some minutes.
+%   afx.build(LIBRARY) links the libafx.a (on Windows, the afx.dll) of this path.
 %
 %   A session that has used the toolbox keeps its old MEX file until it is restarted.
 %
@@ -11,75 +11,97 @@ function build(library)
 %
 %   See also afx.extract.
 package = fileparts(mfilename('fullpath'));
-name = 'libafx.a';
+% On Windows a static library links only with the kind of compiler that made it; a DLL, with any.
+[home, name] = deal('lib', 'libafx.a');
 if ispc()
-    name = 'afx.lib';
+    [home, name] = deal('bin', 'afx.dll');
 end
 checkout = fullfile(package, '..', '..', '..');
 prefix = fullfile(checkout, '..');
-is_checkout = is_file(fullfile(checkout, 'crates', 'af-ffi', 'Cargo.toml'));
 if nargin > 0
     library = afx.internal.to_path(library);
-elseif is_checkout
+elseif is_file(fullfile(checkout, 'crates', 'af-ffi', 'Cargo.toml'))
     library = fullfile(build_with_cargo(checkout), name);
 else
-    library = fullfile(prefix, 'lib', name);
+    library = fullfile(prefix, home, name);
 end
-header = fullfile({checkout, prefix, fullfile(fileparts(library), '..')}, 'include', 'libafx.h');
-header = header(cellfun(@is_file, header));
-if ~is_file(library) || isempty(header)
-    error('afx:build', ['%s or include/libafx.h is missing; leave the toolbox in the folder ' ...
-        'that it came in, or give the path of that folder''s lib/%s'], library, name);
+beside = @(varargin) fullfile(fileparts(library), varargin{:});
+header = first_file(fullfile({checkout, prefix, beside('..')}, 'include', 'libafx.h'));
+[linked, linked_name, loaded] = deal(library, name, library);
+if ispc()
+    % The import library: as it is installed, and as Rust names it for MSVC and for MinGW.
+    linked = first_file({beside('..', 'lib', 'afx.lib'), beside('afx.dll.lib'), ...
+        beside('libafx.dll.a')});
+    linked_name = 'afx.lib';
+    loaded = first_file({beside(name), beside('..', home, name)});
+end
+if ~all(cellfun(@is_file, {library, linked, loaded, header}))
+    error('afx:build', ['%s, or a file that comes with it, is missing; leave the toolbox in the ' ...
+        'folder that it came in, or give the path of that folder''s %s/%s'], library, home, name);
 end
 
 % Short names in a folder of their own, since mkoctfile mishandles paths with spaces.
 work = tempname();
 mkdir(work);
 tidy = onCleanup(@() remove_folder(work));
-copyfile(library, fullfile(work, name));
-copyfile(header{1}, work);
-copyfile(fullfile(package, '+internal', 'gateway.c'), work);
-compile(work, name);
-target = fullfile(package, '+internal', ['gateway.', mexext()]);
-% A file that is overwritten in place would crash the sessions that have loaded it.
-if is_file(target)
-    delete(target);
+internal = fullfile(package, '+internal');
+copyfile(linked, fullfile(work, linked_name));
+copyfile(header, work);
+copyfile(fullfile(internal, 'gateway.c'), work);
+compile(work, linked_name);
+if ispc()
+    % Windows looks for it beside the MEX file.
+    copyfile(loaded, fullfile(work, name));
+    install(work, internal, name);
 end
-[is_moved, message] = movefile(fullfile(work, ['gateway.', mexext()]), target);
-if ~is_moved
-    error('afx:build', 'cannot write %s: %s', target, message);
-end
+install(work, internal, ['gateway.', mexext()]);
 rehash();
-fprintf('built %s\n', target);
+fprintf('built %s\n', fullfile(internal, ['gateway.', mexext()]));
 end
 
 function found = is_file(file)
-found = numel(dir(file)) == 1;
+found = ~isempty(file) && numel(dir(file)) == 1;
+end
+
+function file = first_file(files)
+files = [files(cellfun(@is_file, files)), {''}];
+file = files{1};
 end
 
 function folder = build_with_cargo(checkout)
-manifest = fullfile(checkout, 'Cargo.toml');
-target = getenv('CARGO_TARGET_DIR');
-if isempty(target)
-    target = fullfile(checkout, 'target');
+folder = getenv('CARGO_TARGET_DIR');
+if isempty(folder)
+    folder = fullfile(checkout, 'target');
 end
-% A desktop session often lacks rustup's folder on its path.
-cargo = fullfile(getenv('HOME'), '.cargo', 'bin', 'cargo');
-if ~is_file(cargo)
-    cargo = 'cargo';
+command = sprintf('cargo build --release --lib --manifest-path "%s" --target-dir "%s"', ...
+    fullfile(checkout, 'Cargo.toml'), folder);
+remedy = 'install Rust';
+if ismac()
+    % On Apple silicon MATLAB may be an x86-64 program, as all before R2023b are.
+    target = 'aarch64-apple-darwin';
+    if startsWith(computer(), {'MACI64', 'x86_64'})
+        target = 'x86_64-apple-darwin';
+    end
+    command = [command, ' --target ', target];
+    folder = fullfile(folder, target);
+    remedy = ['install Rust and run "rustup target add ', target, '"'];
 end
-if system(sprintf('"%s" build --release --lib --manifest-path "%s" --target-dir "%s"', ...
-        cargo, manifest, target)) ~= 0
-    error('afx:build', 'Cargo could not build libafx; install Rust, or use a dist archive');
+if ~ispc()
+    % A program that was started from the desktop lacks rustup's and Homebrew's folders on its path.
+    command = ['PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH:/opt/homebrew/opt/rustup/bin:' ...
+        '/opt/homebrew/bin:/usr/local/opt/rustup/bin:/usr/local/bin" ', command];
 end
-folder = fullfile(target, 'release');
+if system(command) ~= 0
+    error('afx:build', 'Cargo could not build libafx; %s, or use an archive of afx', remedy);
+end
+folder = fullfile(folder, 'release');
 end
 
 function compile(folder, library)
 before = cd(folder);
 back = onCleanup(@() cd(before));
 if ispc()
-    [libraries, linker] = deal({'-lntdll', '-luserenv', '-lws2_32', '-ldbghelp'}, {});
+    [libraries, linker] = deal({}, {});
 elseif ismac()
     [libraries, linker] = deal({'-liconv'}, {'-Wl,-dead_strip'});
 else
@@ -87,6 +109,10 @@ else
     linker = {'-Wl,--gc-sections', '-Wl,--exclude-libs,ALL'};
 end
 if exist('OCTAVE_VERSION', 'builtin')
+    if ispc()
+        % mkoctfile does not take a .lib by its name.
+        [library, libraries] = deal('-L.', {'-lafx'});
+    end
     [text, status] = mkoctfile('--mex', '-R2018a', 'gateway.c', library, libraries{:}, linker{:});
     if status ~= 0
         error('afx:build', 'mkoctfile failed; on Debian it needs octave-dev\n%s', text);
@@ -96,6 +122,28 @@ else
         linker = {strjoin([{'LDFLAGS=$LDFLAGS'}, linker], ' ')};
     end
     mex('-R2018a', linker{:}, 'gateway.c', library, libraries{:});
+end
+end
+
+function install(from, to, name)
+% Overwriting a loaded file would crash its sessions. Windows will not delete one either, but lets
+% it be renamed; a later build then removes it.
+target = fullfile(to, name);
+if is_file(target)
+    [~, unique_name] = fileparts(tempname());
+    move(target, [target, '.old-', unique_name]);
+end
+move(fullfile(from, name), target);
+before = warning();
+back = onCleanup(@() warning(before));
+warning('off', 'all');
+delete([target, '.old-*']);
+end
+
+function move(from, to)
+[is_moved, message] = movefile(from, to);
+if ~is_moved
+    error('afx:build', 'cannot write %s: %s', to, message);
 end
 end
 

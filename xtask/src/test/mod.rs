@@ -2,6 +2,7 @@
 //! public data is missing is skipped there too. The summary names whatever was skipped.
 
 mod crates;
+mod foreign;
 mod native;
 pub(crate) mod released;
 mod scripts;
@@ -29,7 +30,11 @@ const GROUPS: &[(&str, Group)] = &[
     ("pkg-config", native::pkg_config),
     ("cmake", native::cmake),
     ("octave", scripts::octave),
+    ("matlab-build", scripts::matlab_build),
     ("python", scripts::python),
+    ("python-build", scripts::python_build),
+    ("wine", foreign::wine),
+    ("qemu", foreign::qemu),
     ("released-rust", |stage| released::check(stage, &["rust"])),
     ("released-program", |stage| released::check(stage, &["program", "codes"])),
     ("released-c", |stage| released::check(stage, &["c"])),

@@ -79,19 +79,26 @@ fn require_linkage(program: &Path, shared: bool) -> Result<()> {
     Ok(())
 }
 
+/// Each `cc` line of the manual, as it stands there, gives a program that runs.
 pub(super) fn pkg_config(stage: &Stage) -> Result<()> {
-    for (shared, libraries) in [(true, "--libs"), (false, "--variable=static_libs")] {
-        let ask = |question: &str| {
-            let mut pkg_config = tool("pkg-config", "pkg-config")?;
-            pkg_config.env("PKG_CONFIG_PATH", stage.prefix()?.join("lib/pkgconfig"));
-            output(pkg_config.args([question, "afx"]))
-        };
-        let flags = ask("--cflags")? + &ask(libraries)?;
-        let source = stage.prefix()?.join("share/afx/examples/c/extract.c");
-        run(compiler(stage)?.arg(source).args(flags.split_whitespace()).args(["-o", "packaged"]))?;
-        require_linkage(&stage.path("packaged"), shared)?;
-        stage.try_example(&stage.path("packaged"))?;
+    tool("pkg-config", "pkg-config").and(tool("cc", "build-essential"))?;
+    let prefix = stage.prefix()?;
+    tools::copy(prefix.join("share/afx/examples/c/extract.c"), stage.path("extract.c"))?;
+    let manual = tools::read(root().join("docs/c.md"))?.replace("DIR", &prefix.to_string_lossy());
+    let (mut exports, mut linkages) = (String::new(), Vec::new());
+    for line in manual.lines() {
+        if line.starts_with("export ") {
+            exports += &format!("{line}\n");
+        } else if line.starts_with("cc ") {
+            let mut shell = stage.command("sh");
+            run(shell.env_remove("PKG_CONFIG_PATH").arg("-c").arg(format!("{exports}{line}")))?;
+            let shared = !line.ends_with("# static");
+            require_linkage(&stage.path("a.out"), shared)?;
+            stage.try_example(&stage.path("a.out"))?;
+            linkages.push(shared);
+        }
     }
+    ensure!(linkages.contains(&true) && linkages.contains(&false), "docs/c.md lacks a cc line");
     Ok(())
 }
 

@@ -46,3 +46,21 @@ pub(super) fn python(stage: &Stage) -> Result<()> {
     pytest.args(PYTEST).arg(root().join("tests/python"));
     run(stage.here(&mut pytest).env("PYTHONPATH", site(stage)?).env("AFX", program))
 }
+
+/// `afx.build` as a user runs it on an archive, and as it would run on a Mac.
+pub(super) fn matlab_build(stage: &Stage) -> Result<()> {
+    mex::octave(root(), "")?;
+    tool("gnuplot", "gnuplot-nox fonts-freefont-otf")?;
+    stage.prefix()?;
+    let mut pytest = python::with(&["pytest"])?;
+    pytest.args(PYTEST).arg(root().join("tests/platforms/test_toolbox.py"));
+    run(stage.here(&mut pytest).env("AFX_ARCHIVES", stage.path("archives")))
+}
+
+/// The source distribution and the wheel.
+pub(super) fn python_build(stage: &Stage) -> Result<()> {
+    let mut pytest = python::with(&["pytest", "build", "hatchling", "numpy"])?;
+    stage.prefix()?;
+    pytest.args(PYTEST).arg(root().join("tests/platforms/test_distributions.py"));
+    run(stage.here(tools::with_cargo_settings(&mut pytest)))
+}

@@ -11,6 +11,7 @@ use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
 use crate::package;
+use crate::platform::Platform;
 use crate::tools::{self, output, tool};
 
 /// Files that no host can process, and a word of the cause that its error must name.
@@ -45,10 +46,18 @@ impl Stage {
             return Ok(prefix);
         }
         super::linux()?;
-        output(self.here(&mut tool("tar", "tar")?).arg("-xzf").arg(package::dist()?))?;
-        let prefix = self.path(&package::folder_name());
+        let prefix = self.unpack(&Platform::host(), &tools::profile())?;
         self.write_inputs(&prefix.join("bin/afx"))?;
         Ok(self.prefix.get_or_init(|| prefix))
+    }
+
+    /// Makes a platform's archive under `archives`, and gives the folder that it unpacks to.
+    pub(super) fn unpack(&self, platform: &Platform, profile: &str) -> Result<PathBuf> {
+        let archive = package::pack(platform, profile, &self.path("archives"))?;
+        let (program, flags) =
+            if platform.system.is_windows() { ("unzip", "-qo") } else { ("tar", "-xzf") };
+        output(self.here(&mut tool(program, program)?).arg(flags).arg(archive))?;
+        Ok(self.path(&package::folder_name(platform)))
     }
 
     fn write_inputs(&self, program: &Path) -> Result<()> {

@@ -1,0 +1,3 @@
+function name = computer()
+name = getenv('PRETEND_COMPUTER');
+end

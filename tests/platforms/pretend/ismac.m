@@ -1,0 +1,3 @@
+function yes = ismac()
+yes = startsWith(computer(), 'MAC');
+end
