@@ -22,7 +22,7 @@ end
 addpath(fullfile(prefix, 'share', 'afx', 'matlab'));
 afx.build();
 
-file = fullfile(work, 'an ecg.edf');
+file = fullfile(work, 'an ecg.mat');
 afx.write(file, afx.simulate());
 r = afx.extract(file);
 [status, text] = system(sprintf('%s extract "%s" --json', fullfile(prefix, 'bin', 'afx'), file));
@@ -37,6 +37,10 @@ afx.save(fullfile(work, 'r.afx'), r);
 loaded = afx.load(fullfile(work, 'r.afx'));
 assert(isequaln(loaded.atrial, r.atrial));
 figure('Visible', 'off');
-afx.plot(r);
+% Each line has a contrast of 3 with white, and with the near-black of the dark theme.
+for drawn = findobj(afx.plot(r), 'Type', 'line').'
+    luminance = ((get(drawn, 'Color') + 0.055) / 1.055) .^ 2.4 * [0.2126; 0.7152; 0.0722];
+    assert(1.05 / (luminance + 0.05) > 3 && (luminance + 0.05) / 0.06 > 3);
+end
 disp('the toolbox agrees with the program');
 end

@@ -24,11 +24,12 @@ end
 ecg = r.input.samples(:, lead);
 atrial = reshape(r.atrial, numel(ecg), []);
 seconds = (0:numel(ecg) - 1).' / r.fs_hz;
-[dark, red, blue] = deal([0.15, 0.15, 0.15], [0.8, 0.15, 0.1], [0.05, 0.35, 0.7]);
+% Middle tones, which show on white and in MATLAB's dark theme.
+[grey, red, blue] = deal([0.45, 0.45, 0.45], [0.85, 0.2, 0.15], [0.1, 0.45, 0.8]);
 
 clf();
 top = panel(0.70, '', [r.leads{lead}, ' (mV)']);
-line(seconds, ecg, 'Color', dark);
+line(seconds, ecg, 'Color', grey);
 line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o', ...
     'MarkerSize', 3);
 set(top, 'XTickLabel', []);
