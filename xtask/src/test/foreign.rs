@@ -46,7 +46,7 @@ fn tests(stage: &Stage, platform: &Platform, runner: &str) -> Result<Command> {
 pub(super) fn wine(stage: &Stage) -> Result<()> {
     super::linux()?;
     tool("wine", "wine wine64").and(tool("zip", "zip")).and(tool("unzip", "unzip"))?;
-    mex::octave(root(), "")?;
+    tool("pkg-config", "pkg-config").and(mex::octave(root(), ""))?;
     let mut tests = tests(stage, &Platform::named(WINDOWS)?, "wine")?;
     run(tests.arg(root().join("tests/platforms/test_windows.py")))
 }
