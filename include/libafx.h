@@ -370,6 +370,11 @@ afx_status afx_extractor_summarize_file(struct afx_extractor *extractor, const c
 // frees `*out`. Thread-safe.
 afx_status afx_find_recordings(const char *path, struct afx_result **out, struct afx_error *error);
 
+// The number of records in a file, in the field `record_count`: the option `record` takes 1 up to
+// that. It is 1, at little cost and unchecked, for a format that never holds more. `options` are
+// for LIBAFX_TASK_READ, or NULL. The caller frees `*out`. Thread-safe.
+afx_status afx_count_records(const char *path, const struct afx_options *options, struct afx_result **out, struct afx_error *error);
+
 // Simulates a 12-lead ECG, with options for LIBAFX_TASK_SIMULATE or NULL. The ECG is in the fields
 // `samples` (mV), `fs_hz` and `leads`; the truth in `atrial` (mV), `frequency_hz`, `beats`,
 // `ectopic` and `episodes.*`. The caller frees `*out`. Thread-safe.

@@ -11,6 +11,7 @@ from program import parser
 
 # A script of this folder and its arguments, such as "rhythms verdict". It must meet every target.
 HELD = [
+    "device_files",
     "headline",
     "disturbances",
 ]

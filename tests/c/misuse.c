@@ -60,6 +60,7 @@ static void null_inputs(void) {
     NO_NULL(afx_recording_add_note(recording, NULL, &error));
     NO_NULL(afx_recording_get(NULL, &out.view, &error));
     NO_NULL(afx_find_recordings(NULL, &out.result, &error));
+    NO_NULL(afx_count_records(NULL, NULL, &out.result, &error));
     NO_NULL(afx_extract(NULL, 500, NULL, NULL, &out.result, &error));
     NO_NULL(extract(planar(NULL, 12, 5000)));
     const char *no_names[12] = {"I"};

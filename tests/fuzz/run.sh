@@ -18,7 +18,7 @@ export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT
 
 # The seeds are the small files of the tests.
-(cd ../.. && "${CARGO:-cargo}" test --quiet --test it -- --ignored write_fuzz_seeds) >/dev/null
+(cd ../.. && "${CARGO:-cargo}" test --quiet -p af-io --test it -- --ignored write_fuzz_seeds) >/dev/null
 
 failed=0
 for target; do

@@ -23,4 +23,11 @@ assert({two.method, two.options.max_iterations, two.mains_hz}, {'fastica', '500'
 assert(two.options.beats, ecg.beats);
 part = afx.read('ecg.hea', 'Leads', {'V1'}, 'From', 1, 'To', 3);
 assert(size(part.samples), [1000, 1]);
+
+many = cat(3, ecg.samples, 2 * ecg.samples);
+unit = 'mV';
+save('-v7', 'many.mat', 'many', 'fs', 'unit');
+evalc('second = afx.read(''many.mat'', ''Record'', 2);');
+assert(second.samples, 2 * ecg.samples);
+fails('option', 'with ''Record''', @() afx.read('many.mat'));
 end

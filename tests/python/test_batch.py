@@ -81,3 +81,14 @@ def test_a_remedy_is_a_keyword_that_works(cohort):
     assert afx.batch("cohort/no_rate.csv", fs_hz=500).verdict[0] == "good"
     with pytest.raises(afx.Error, match="not both"):
         afx.read("cohort/no_rate.csv", fs_hz=500, fs=250)
+
+
+def test_a_file_of_several_records_gives_a_row_for_each(tmp_path):
+    ecgs = [afx.simulate(seed=seed)[0].samples for seed in range(3)]
+    np.savez(tmp_path / "set.npz", X=ecgs, fs=500, unit="mV")
+    np.testing.assert_array_equal(afx.read(tmp_path / "set.npz", record=2).samples, ecgs[1])
+    with pytest.raises(afx.Error, match="choose one with record="):
+        afx.read(tmp_path / "set.npz")
+    table = afx.batch(tmp_path)
+    assert (list(table.record), table.dominant_frequency_hz.nunique()) == ([1, 2, 3], 3)
+    assert afx.batch(tmp_path, record=3).dominant_frequency_hz[0] == table.dominant_frequency_hz[2]

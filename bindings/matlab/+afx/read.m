@@ -1,5 +1,5 @@
 function ecg = read(file, varargin)
-%READ Read an ECG file: WFDB, EDF, BDF, MAT, CSV, DICOM, HL7 aECG, GE MUSE or ISHNE.
+%READ Read an ECG file: WFDB, EDF, MAT, HDF5, CSV, Excel, DICOM, SCP-ECG, XML or a device's export.
 %   ECG = afx.read(FILE) gives a struct of samples (samples by leads, in mV), fs_hz, leads, and
 %   notes on how the file was read, which are also raised as the warning afx:note.
 %
@@ -8,7 +8,8 @@ function ecg = read(file, varargin)
 %     'From', 'To'  the part to read, in seconds
 %     'Fs'          the sampling rate in Hz, if the file lacks it
 %     'Unit'        'mV', 'uV' or 'V', if the file lacks it
-%     'Variable'    the variable of a MAT file that holds the ECG
+%     'Variable'    the array of a MAT, HDF5 or .npz file that holds the ECG
+%     'Record'      which record of a file that holds several, counted from 1
 %
 %   Example:
 %     file = [tempname(), '.csv'];

@@ -22,9 +22,12 @@ pub(crate) struct Reading {
     /// The unit of the samples, for a file that does not state it
     #[arg(long, value_name = "mV|uV|V")]
     unit: Option<Unit>,
-    /// The variable of a MAT file that holds the ECG
+    /// The array of a MAT, HDF5 or .npz file that holds the ECG
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
+    /// One record of a file that holds several, counted from 1 [default in a batch: all]
+    #[arg(long, value_name = "N")]
+    record: Option<usize>,
     /// Start this long after the beginning: 90, 90s, 15min, 2h or 1:30:00
     #[arg(long, value_name = "TIME", value_parser = seconds)]
     from: Option<f64>,
@@ -59,7 +62,7 @@ impl Reading {
         let mut selection = Selection::default();
         (selection.from_s, selection.to_s) = (self.from, self.to);
         let read = &mut selection.read;
-        (read.fs, read.unit) = (self.fs, self.unit);
+        (read.fs, read.unit, read.record) = (self.fs, self.unit, self.record);
         (read.leads, read.variable) = (self.leads.clone(), self.variable.clone());
         Ok(selection)
     }

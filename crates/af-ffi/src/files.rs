@@ -4,7 +4,7 @@ use std::ffi::c_char;
 use std::mem::MaybeUninit;
 use std::path::Path;
 
-use af_files::{Cause, Input};
+use af_files::{Cause, Input, Selection};
 
 use crate::about::host;
 use crate::extract::afx_extractor;
@@ -102,4 +102,25 @@ pub unsafe extern "C" fn afx_find_recordings(
         Ok(fields.into())
     };
     guard(error, || hand_over(out, list))
+}
+
+/// The number of records in a file, in the field `record_count`: the option `record` takes 1 up to
+/// that. It is 1, at little cost and unchecked, for a format that never holds more. `options` are
+/// for LIBAFX_TASK_READ, or NULL. The caller frees `*out`. Thread-safe.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afx_count_records(
+    path: *const c_char,
+    options: Option<&afx_options>,
+    out: Option<&mut MaybeUninit<Box<afx_result>>>,
+    error: Option<&mut MaybeUninit<afx_error>>,
+) -> afx_status {
+    let count = || {
+        let selection: Selection = chosen(options)?;
+        // SAFETY: the header's rule on text.
+        let records = af_io::Records::open(unsafe { file_path(path) }?, &selection.read)?;
+        let mut fields = Fields::default();
+        fields.number("record_count", records.map_or(1, |it| it.count()) as f64);
+        Ok(fields.into())
+    };
+    guard(error, || hand_over(out, count))
 }

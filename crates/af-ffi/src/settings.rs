@@ -98,6 +98,7 @@ pub(crate) const READING: Table<Selection> = table! { |it, to|
     "unit" => it.read.unit = Some(to.value.parse()?),
     "leads" => it.read.leads = to.value.split_terminator(',').map(str::to_owned).collect(),
     "variable" => it.read.variable = Some(to.value.to_owned()),
+    "record" => it.read.record = Some(to.whole()?),
     "from" => it.from_s = Some(to.seconds()?),
     "to" => it.to_s = Some(to.seconds()?),
 };

@@ -18,15 +18,17 @@ pub struct BeatList {
 }
 
 impl BeatList {
-    /// Reads a WFDB annotation file, or sample numbers from 0 in a row or a column.
+    /// Reads a WFDB annotation file, or a table as [`af_io::read_beat_list`] does: sample numbers
+    /// from 0, or times under a heading with their unit.
     pub fn read(path: impl AsRef<Path>, input: &Input) -> Result<Self> {
         let path = path.as_ref();
         let bytes = fs::read(path).map_err(|error| Error::system(path, error))?;
-        let text = af_io::decode_text(&bytes);
         // A WFDB annotation file ends with a word of zeros, which no text holds.
-        let all = match text.contains('\0') {
-            true => annotated(path, input.fs())?,
-            false => listed(&text).map_err(|word| Error::new(path, Cause::NotABeat(word)))?,
+        let is_packed =
+            [&b"PK\x03\x04"[..], b"\x1F\x8B\x08"].iter().any(|it| bytes.starts_with(it));
+        let all = match af_io::decode_text(&bytes).contains('\0') && !is_packed {
+            true => annotated(path, input)?,
+            false => listed(path, input.fs())?,
         };
         let part = input.part();
         let inside = all.iter().filter(|beat| part.contains(beat));
@@ -39,24 +41,20 @@ impl BeatList {
     }
 }
 
-fn annotated(path: &Path, fs: f64) -> Result<Vec<usize>> {
+fn annotated(path: &Path, input: &Input) -> Result<Vec<usize>> {
     let annotations = af_io::read_annotations(path)?;
     let beats = annotations.iter().filter(|annotation| annotation.is_beat());
+    // A header's wrong rate is its annotations' too, so a rate that corrects it moves no beat.
+    let pace = |own: f64| if own == input.fs() { 1.0 } else { input.stated_fs() / own };
     Ok(beats
-        .map(|beat| (beat.sample as f64 * fs / beat.fs.unwrap_or(fs)).round() as usize)
+        .map(|beat| (beat.sample as f64 * beat.fs.map_or(1.0, pace)).round() as usize)
         .collect())
 }
 
-/// Whole numbers in a row or a column, perhaps under a title. The error is the word at fault.
-fn listed(text: &str) -> Result<Vec<usize>, String> {
-    let lines = text.split(['\r', '\n']).map(str::trim);
-    let mut lines = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).peekable();
-    lines.next_if(|line| line.trim_start_matches('"').starts_with(char::is_alphabetic));
-    let words = lines.flat_map(|line| line.split([' ', '\t', ',', ';', '[', ']']));
-    let sample = |word: &str| {
-        // NumPy and MATLAB write whole numbers as 1.23e+02.
-        let number = word.parse().ok().filter(|n: &f64| *n >= 0.0 && n.fract() == 0.0);
-        number.map(|number| number as usize).ok_or_else(|| word.to_owned())
+fn listed(path: &Path, fs: f64) -> Result<Vec<usize>> {
+    let sample = |number: f64| match number >= 0.0 && number.fract() == 0.0 {
+        true => Ok(number as usize),
+        false => Err(Error::new(path, Cause::NotABeat(number.to_string()))),
     };
-    words.filter(|word| !word.is_empty()).map(sample).collect()
+    af_io::read_beat_list(path, fs)?.into_iter().map(sample).collect()
 }

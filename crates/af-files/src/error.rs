@@ -41,7 +41,7 @@ pub enum Cause {
         /// The length of the whole recording.
         duration_s: f64,
     },
-    /// A rate, unit or variable was given for a recording that states its own, as a saved result does.
+    /// A rate, unit, variable or record was given for a recording that states its own, as a saved result does.
     NothingToState,
     /// The work needs the recording whole in memory, and it is too long for that.
     #[non_exhaustive]
@@ -119,7 +119,11 @@ impl Error {
             }
             Cause::NothingToState => {
                 let rate_and_unit = Message::from(Setting::Rate).then(", ").then(Setting::Unit);
-                let all = rate_and_unit.then(" and ").then(Setting::Variable);
+                let all = rate_and_unit
+                    .then(", ")
+                    .then(Setting::Variable)
+                    .then(" and ")
+                    .then(Setting::Record);
                 all.then(" do not apply to a saved result")
             }
             Cause::TooLong { purpose, longest_s } => {
@@ -130,7 +134,7 @@ impl Error {
             }
             Cause::NotABeat(word) => {
                 let word: String = word.escape_debug().take(QUOTED_CHARACTERS).collect();
-                format!("'{word}' is no sample number; give whole numbers from 0").into()
+                format!("'{word}' is no sample number; give whole numbers from 0, or head times with their unit, as `seconds`").into()
             }
             Cause::NoBeats => {
                 text("it holds no beat within the recording; check that the two files go together")

@@ -94,7 +94,10 @@ impl Input {
         if let Some(saved) = load_saved(path)? {
             return Self::from_saved(path, saved.input, selection);
         }
-        let reader = Reader::open(path, &selection.read)?;
+        Self::from_reader(path, Reader::open(path, &selection.read)?, selection)
+    }
+
+    pub(crate) fn from_reader(path: &Path, reader: Reader, selection: &Selection) -> Result<Self> {
         let (files, part) = (reader.files().to_vec(), 0..reader.sample_count());
         Self { path: path.to_owned(), files, part, source: Source::File(Box::new(reader)) }
             .cut(selection)
@@ -114,7 +117,11 @@ impl Input {
         selection: &Selection,
     ) -> Result<Self> {
         let (path, read) = (path.as_ref(), &selection.read);
-        if read.fs.is_some() || read.unit.is_some() || read.variable.is_some() {
+        if read.fs.is_some()
+            || read.unit.is_some()
+            || read.variable.is_some()
+            || read.record.is_some()
+        {
             return Err(Error::new(path, Cause::NothingToState));
         } else if !read.leads.is_empty() {
             let chosen = signals.select(&read.leads);
@@ -161,6 +168,20 @@ impl Input {
         match &self.source {
             Source::File(reader) => reader.fs(),
             Source::Memory(recording) => recording.fs(),
+        }
+    }
+
+    /// The rate that the file states, or else the one in use.
+    pub(crate) fn stated_fs(&self) -> f64 {
+        self.reader().and_then(Reader::stated_fs).unwrap_or(self.fs())
+    }
+
+    /// The file's reader, which knows where the rate and the unit came from, and how many records
+    /// the file holds. `None` for samples in memory and saved results.
+    pub fn reader(&self) -> Option<&Reader> {
+        match &self.source {
+            Source::File(reader) => Some(reader),
+            Source::Memory(_) => None,
         }
     }
 

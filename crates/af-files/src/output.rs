@@ -1,6 +1,5 @@
 //! Output files appear whole or not at all, and never replace an input.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -84,14 +83,7 @@ impl Draft {
     }
 }
 
-/// Not by tempfile's builder, whose thread-local generator a library that is unloaded must not start.
 fn hidden_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let mut number = 0_u64;
-    loop {
-        let name = path.with_file_name(format!(".afx-{}-{number}", std::process::id()));
-        match File::create_new(&name) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
-            file => return Ok(NamedTempFile::from_parts(file?, TempPath::try_from_path(name)?)),
-        }
-    }
+    let (file, name) = af_io::create_draft(path)?;
+    Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(name)?))
 }

@@ -18,7 +18,8 @@ const RELEASED: &str = "file verdict error method fs_hz duration_s lead_count be
 static RECORD_COLUMNS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let released = || RELEASED.split(' ');
     let later = Extraction::table_names().into_iter();
-    released().chain(later.filter(|name| !released().any(|known| known == *name))).collect()
+    let later = later.filter(|name| !released().any(|known| known == *name));
+    released().chain(later).chain(["record"]).collect()
 });
 
 /// Text that a spreadsheet will not run as a formula, on one line.

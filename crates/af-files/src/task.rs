@@ -52,7 +52,8 @@ impl Task {
         let (saves, signals): (Vec<_>, Vec<_>) =
             self.outputs.into_iter().partition(|path| names_saved(path));
         let writers = signals.iter().map(|path| Writer::create(path, input.fs(), input.leads()));
-        let writers = writers.collect::<af_io::Result<_>>()?;
+        let writers: Vec<Writer> = writers.collect::<af_io::Result<_>>()?;
+        writers.iter().try_for_each(|writer| writer.check_length(input.sample_count()))?;
         if !saves.is_empty() {
             input.check_fits(SAVING)?;
         } else if self.keeps_atrial && !input.files().is_empty() {

@@ -1,4 +1,4 @@
-//! Prints what is read from a file: `summary FILE [FS]`.
+//! Prints what is read from a file: `summary FILE [FS [RECORD]]`.
 
 use std::process::ExitCode;
 
@@ -31,6 +31,7 @@ fn main() -> ExitCode {
     let path = arguments.next().unwrap_or_default();
     let mut options = ReadOptions::default();
     options.fs = arguments.next().and_then(|fs| fs.parse().ok());
+    options.record = arguments.next().and_then(|record| record.parse().ok());
     summarise(&path, &options).map_or_else(
         |error| {
             eprintln!("error: {error}");

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crate::blob::Blob;
 use crate::{Error, ErrorKind, Result};
 
 /// A regular file and its size. A pipe or a device could block or never end.
@@ -20,17 +21,9 @@ pub(crate) fn open_file(path: &Path) -> Result<(File, u64)> {
     open().map_err(|error| error.in_file(path))
 }
 
-/// An open file, its size, and enough of its start to recognise it.
-pub(crate) fn open_head(path: &Path) -> Result<(File, u64, Vec<u8>)> {
-    let (mut file, size) = open_file(path)?;
-    let mut head = Vec::new();
-    read_at(&mut file, 0, size.min(8192) as usize, &mut head)?;
-    Ok((file, size, head))
-}
-
 /// Replaces the content of `buffer` with `length` bytes from `offset`.
 pub(crate) fn read_at(
-    file: &mut File,
+    file: &mut (impl Read + Seek),
     offset: u64,
     length: usize,
     buffer: &mut Vec<u8>,
@@ -42,14 +35,7 @@ pub(crate) fn read_at(
 
 /// All of a file that is parsed in memory.
 pub(crate) fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let (mut file, size) = open_file(path)?;
-    if size > limit {
-        let cause = format!("{size} bytes pass the limit of {limit} for this format");
-        return Err(Error::limit(cause).in_file(path));
-    }
-    let mut bytes = Vec::new();
-    read_at(&mut file, 0, size as usize, &mut bytes)?;
-    Ok(bytes)
+    Blob::open(path)?.whole(limit).map_err(|error| error.in_file(path))
 }
 
 /// How the characters of a text file are stored.
@@ -98,6 +84,15 @@ pub fn text(bytes: &[u8]) -> Cow<'_, str> {
 /// The extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The file of the same stem with this extension, in lower or upper case, if there is one.
+pub(crate) fn beside(path: &Path, lower: &str) -> Option<PathBuf> {
+    let unpacked = if extension(path) == "gz" { &path.with_extension("") } else { path };
+    [lower, &lower.to_uppercase()]
+        .into_iter()
+        .map(|it| unpacked.with_extension(it))
+        .find(|it| it.is_file())
 }
 
 /// A finite number, with a decimal point or comma.

@@ -2,22 +2,24 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::fs::File;
 use std::io::{BufReader, Read, Seek};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use af_linalg::Matrix;
 
 use af_record::Message;
 
+use crate::blob::Blob;
 use crate::decode::{self, Encoding};
 use crate::gaps::Gaps;
-use crate::source::{Channel, Contents, Quantity, Source};
+use crate::source::{Channel, Company, Contents, Quantity, Source};
 use crate::timing::roundest;
 use crate::{Error, Result, limits};
 
 /// The size of the file's own header, and of each signal's.
 const HEADER: usize = 256;
+/// So many equal numbers at the end of a signal may be padding.
+const PADDING_RUN: usize = 4;
 
 struct Signal {
     label: String,
@@ -28,11 +30,15 @@ struct Signal {
     /// A value is `gain * stored + zero`.
     gain: f64,
     zero: f64,
+    /// The stored numbers that the header allows.
+    allowed: RangeInclusive<f64>,
+    /// Stored numbers that are no samples.
+    padding: Vec<i32>,
 }
 
 /// The data records, end to end.
 struct Records {
-    file: BufReader<File>,
+    file: BufReader<Blob>,
     position: u64,
     start: u64,
     record_size: u64,
@@ -45,6 +51,16 @@ struct Edf {
     records: Records,
     /// By the samples in a record.
     gaps: HashMap<usize, Gaps>,
+}
+
+/// A sample of two or three bytes.
+#[inline]
+fn stored(bytes: &[u8]) -> i32 {
+    match *bytes {
+        [a, b] => i16::from_le_bytes([a, b]).into(),
+        [a, b, c] => i32::from_le_bytes([0, a, b, c]) >> 8,
+        _ => 0,
+    }
 }
 
 fn text(field: &[u8]) -> String {
@@ -80,6 +96,8 @@ impl Signal {
             offset,
             gain,
             zero: low - gain * stored_low,
+            allowed: stored_low.min(stored_high)..=stored_low.max(stored_high),
+            padding: Vec::new(),
         })
     }
 
@@ -88,7 +106,8 @@ impl Signal {
     }
 }
 
-pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
+pub(crate) fn open(mut file: Blob) -> Result<Contents> {
+    let size = file.size();
     let (mut header, mut fields) = (Vec::new(), Vec::new());
     decode::read_at(&mut file, 0, HEADER, &mut header)?;
     let (format, sample_size) = if header[0] == 0xFF { ("BDF", 3) } else { ("EDF", 2) };
@@ -130,8 +149,10 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
         _ => Vec::new(),
     };
 
+    let padded = records.find_padding(record_count)?;
+
     let (mut channels, mut gaps) = (Vec::new(), HashMap::new());
-    for signal in &records.signals {
+    for (signal, is_padded) in records.signals.iter().zip(padded) {
         // Eight characters cannot hold a duration such as a third of a second.
         let fs = roundest(
             signal.per_record as f64 / duration,
@@ -142,7 +163,10 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
             slot.insert(gaps_of(&delays, signal.per_record, fs, stored)?);
         }
         let count = gaps[&signal.per_record].count();
-        channels.push(Channel::new(&signal.label, signal.quantity.clone(), Some(fs), count));
+        let channel = Channel::new(&signal.label, signal.quantity.clone(), Some(fs), count);
+        let caveat =
+            "the end is padded with a value outside the header's range, which is kept as missing";
+        channels.push(Channel { caveat: is_padded.then(|| caveat.into()), ..channel });
     }
     limits::check_expansion(channels.iter().map(|channel| channel.count as u64).sum(), size)?;
     if let Some((_, total)) = delays.last() {
@@ -150,7 +174,7 @@ pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
     }
     Ok(Contents {
         notes,
-        polygraphic: true,
+        company: Company::Polygraphic,
         ..Contents::new(format, channels, Edf { records, gaps })
     })
 }
@@ -204,6 +228,31 @@ impl Records {
         Ok(())
     }
 
+    /// A number outside the header's range is no sample if it is an extreme of its type, or fills
+    /// the end of the last record. Others are kept: many files overstep their range a little.
+    /// Gives for each signal whether its end is padded.
+    fn find_padding(&mut self, record_count: u64) -> Result<Vec<bool>> {
+        let (size, mut padded) = (self.sample_size, Vec::new());
+        let largest = (1 << (8 * size - 1)) - 1;
+        for index in 0..self.signals.len() {
+            let Signal { offset, per_record, .. } = self.signals[index];
+            let mut padding = vec![-largest - 1, largest];
+            let mut last = None;
+            if record_count > 0 && per_record >= PADDING_RUN {
+                let start = offset + ((per_record - PADDING_RUN) * size) as u64;
+                self.load(record_count - 1, start, PADDING_RUN * size)?;
+                let end: Vec<i32> = self.bytes.chunks(size).map(stored).collect();
+                last = end.last().copied();
+                padding.extend(last.filter(|last| end.iter().all(|other| other == last)));
+            }
+            let signal = &mut self.signals[index];
+            padding.retain(|&number| !signal.allowed.contains(&number.into()));
+            padded.push(last.is_some_and(|last| padding.contains(&last)));
+            signal.padding = padding;
+        }
+        Ok(padded)
+    }
+
     /// The records that follow a pause, each with the seconds of all pauses so far.
     fn delays(&mut self, clock: &Signal, count: u64, duration: f64) -> Result<Vec<(u64, f64)>> {
         let fastest = self.signals.iter().map(|signal| signal.per_record).max().unwrap_or(1);
@@ -241,13 +290,18 @@ impl Source for Records {
                 let skipped = ((part.start - origin) * self.sample_size) as u64;
                 self.load(record as u64, offset + skipped, part.len() * self.sample_size)?;
                 let values = row[part.start - range.start..].iter_mut();
+                let Signal { allowed, padding, .. } = &self.signals[*channel];
+                let physical = |number: i32| {
+                    let is_padding = !allowed.contains(&number.into()) && padding.contains(&number);
+                    if is_padding { f64::NAN } else { gain * f64::from(number) + zero }
+                };
                 if self.sample_size == 2 {
-                    for (value, &bytes) in values.zip(self.bytes.as_chunks().0) {
-                        *value = gain * f64::from(i16::from_le_bytes(bytes)) + zero;
+                    for (value, bytes) in values.zip(self.bytes.as_chunks::<2>().0) {
+                        *value = physical(stored(bytes));
                     }
                 } else {
-                    for (value, &[a, b, c]) in values.zip(self.bytes.as_chunks().0) {
-                        *value = gain * f64::from(i32::from_le_bytes([0, a, b, c]) >> 8) + zero;
+                    for (value, bytes) in values.zip(self.bytes.as_chunks::<3>().0) {
+                        *value = physical(stored(bytes));
                     }
                 }
             }

@@ -38,18 +38,28 @@ pub fn find_recordings(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
 /// A file whose extension promises an ECG counts even if it is broken, so that it is reported.
 /// Where the extension says little, the content must look like one.
 fn is_recording(path: &Path) -> bool {
-    let head = || decode::open_head(path).map(|(_, _, head)| head).unwrap_or_default();
-    match &*decode::extension(path) {
-        "hea" | "edf" | "bdf" | "mat" | "csv" | "dcm" | "scp" => true,
+    let head = || detect::peek(path);
+    // Excel keeps such a file beside a workbook while that is open.
+    let is_lock = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"~$"));
+    let unpacked = if decode::extension(path) == "gz" { &path.with_extension("") } else { path };
+    match &*decode::extension(unpacked) {
+        "hea" => unpacked == path,
+        "edf" | "bdf" | "mat" | "csv" | "dcm" | "scp" | "h5" | "hdf5" | "npy" | "npz" => true,
+        "xlsx" => !is_lock,
         "txt" | "tsv" => {
             let head = head();
             let text = decode::text(&head);
             let is_row = |line: &&str| 8 * line.matches(char::is_alphabetic).count() < line.len();
-            text.len() > 256 && 2 * text.lines().filter(is_row).count() > text.lines().count()
+            crate::text::vendors::is_export(&head)
+                || text.len() > 256
+                    && 2 * text.lines().filter(is_row).count() > text.lines().count()
         }
         "" | "xml" | "ecg" | "rec" | "ima" | "dicom" => {
-            use Format::{Aecg, Dicom, Edf, Ishne, Muse, OtherEcg};
-            matches!(detect::recognise(&head()), Aecg | Dicom | Edf | Ishne | Muse | OtherEcg(_))
+            use Format::{Aecg, Dicom, Edf, Ishne, Muse, OtherEcg, Scp, Sierra};
+            matches!(
+                detect::recognise(&head()),
+                Aecg | Dicom | Edf | Ishne | Muse | OtherEcg(_) | Scp | Sierra
+            )
         }
         _ => false,
     }

@@ -1,11 +1,11 @@
 //! The ISHNE Holter format. The fields that name the patient are never looked at.
 
-use std::fs::File;
 use std::ops::Range;
 
 use af_linalg::Matrix;
 use af_record::{STANDARD_LEADS, Unit};
 
+use crate::blob::Blob;
 use crate::source::{Channel, Contents, Quantity, Source};
 use crate::{Error, Result, decode, limits};
 
@@ -14,14 +14,15 @@ const BLOCK_FRAMES: usize = 2048;
 const LEAD_FAULT: i16 = i16::MIN;
 
 struct Ishne {
-    file: File,
+    file: Blob,
     start: u64,
     /// For each lead, the size of a step in its channel's unit.
     steps: Vec<f64>,
     bytes: Vec<u8>,
 }
 
-pub(crate) fn open(mut file: File, size: u64) -> Result<Contents> {
+pub(crate) fn open(mut file: Blob) -> Result<Contents> {
+    let size = file.size();
     let mut header = Vec::new();
     decode::read_at(&mut file, 0, HEADER, &mut header)?;
     let short = |at: usize| i16::from_le_bytes([header[at], header[at + 1]]);

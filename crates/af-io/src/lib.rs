@@ -1,5 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "mat")]
+mod arrays;
+mod blob;
 mod decode;
 mod detect;
 #[cfg(feature = "dicom")]
@@ -8,19 +11,27 @@ mod edf;
 mod error;
 mod find;
 mod gaps;
+#[cfg(any(feature = "dicom", feature = "xml"))]
+mod groups;
 mod ishne;
 mod limits;
-#[cfg(feature = "mat")]
-mod mat;
+mod measure;
 #[cfg(any(feature = "dicom", feature = "mat"))]
 mod numbers;
+mod rate;
 mod reader;
+mod records;
+mod scp;
 mod select;
 mod source;
 mod text;
 mod timing;
+#[cfg(any(feature = "gzip", feature = "numpy", feature = "xlsx"))]
+mod unpack;
 mod wfdb;
 mod write;
+#[cfg(feature = "xlsx")]
+mod xlsx;
 #[cfg(feature = "xml")]
 mod xml;
 
@@ -30,5 +41,7 @@ pub use decode::text as decode_text;
 pub use error::{Error, ErrorKind, Result};
 pub use find::find_recordings;
 pub use reader::{ReadOptions, Reader, read};
+pub use records::Records;
+pub use text::beats::read_beat_list;
 pub use wfdb::annotations::{Annotation, read_annotations};
-pub use write::{Writer, output_files, write};
+pub use write::{Writer, create_draft, output_files, write};

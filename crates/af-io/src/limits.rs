@@ -25,13 +25,18 @@ pub(crate) fn check_depth(depth: usize) -> Result<()> {
 }
 
 /// The bytes that the compressed parts of a file may still inflate to.
-#[cfg(any(feature = "dicom", feature = "mat"))]
+#[cfg(any(feature = "dicom", feature = "gzip", feature = "mat", feature = "xlsx"))]
 pub(crate) struct Inflation(u64);
 
-#[cfg(any(feature = "dicom", feature = "mat"))]
+#[cfg(any(feature = "dicom", feature = "gzip", feature = "mat", feature = "xlsx"))]
 impl Inflation {
-    pub(crate) fn of_file(bytes: usize) -> Self {
-        Self((64 << 20) + 64 * bytes as u64)
+    pub(crate) fn of_file(bytes: u64) -> Self {
+        Self(bytes.saturating_mul(64).saturating_add(64 << 20))
+    }
+
+    #[cfg(feature = "numpy")]
+    pub(crate) fn exactly(bytes: u64) -> Self {
+        Self(bytes)
     }
 
     pub(crate) fn spend(&mut self, bytes: u64) -> Result<()> {
@@ -44,6 +49,14 @@ impl Inflation {
 pub(crate) fn check_channels(count: usize) -> Result<()> {
     if count > CHANNELS {
         return Err(Error::limit(format!("{count} channels pass the limit of {CHANNELS}")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_records(count: usize) -> Result<()> {
+    const RECORDS: usize = 1 << 22;
+    if count > RECORDS {
+        return Err(Error::limit(format!("its records pass the limit of {RECORDS}")));
     }
     Ok(())
 }

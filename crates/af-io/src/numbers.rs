@@ -9,6 +9,17 @@ pub(crate) enum Scalar {
     Float(usize),
 }
 
+/// IEEE 754's binary16.
+fn half(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3FF) / 1024.0;
+    let size = match bits >> 10 & 31 {
+        0 => fraction * 2f64.powi(-14),
+        31 => f64::NAN,
+        exponent => (1.0 + fraction) * 2f64.powi(i32::from(exponent) - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
 impl Scalar {
     pub(crate) fn size(self) -> usize {
         let (Self::Signed(size) | Self::Unsigned(size) | Self::Float(size)) = self;
@@ -34,6 +45,7 @@ impl Scalar {
             Self::Unsigned(2) => u16::from_le_bytes(word(bytes, index, big_endian)).into(),
             Self::Unsigned(4) => u32::from_le_bytes(word(bytes, index, big_endian)).into(),
             Self::Unsigned(_) => u64::from_le_bytes(word(bytes, index, big_endian)) as f64,
+            Self::Float(2) => half(u16::from_le_bytes(word(bytes, index, big_endian))),
             Self::Float(4) => f32::from_le_bytes(word(bytes, index, big_endian)).into(),
             Self::Float(_) => f64::from_le_bytes(word(bytes, index, big_endian)),
         }

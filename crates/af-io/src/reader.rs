@@ -6,7 +6,7 @@ use af_linalg::Matrix;
 use af_record::{Message, Recording, Setting, Unit};
 
 use crate::select::{choose, list};
-use crate::source::{Channel, Quantity, Source};
+use crate::source::{Channel, Contents, Quantity, Source};
 use crate::{Error, ErrorKind, Result, detect, limits};
 
 /// What a file may leave unsaid, and which part of it to read.
@@ -19,8 +19,10 @@ pub struct ReadOptions {
     pub unit: Option<Unit>,
     /// The leads to read, in this order and in any spelling. Empty means all ECG channels.
     pub leads: Vec<String>,
-    /// The variable of a MAT file that holds the ECG, such as `val` or `ECG.data`.
+    /// The array of a MAT, HDF5 or `.npz` file that holds the ECG, such as `val` or `ECG.data`.
     pub variable: Option<String>,
+    /// Which record of a file that holds several, counted from 1. See [`Records`](crate::Records).
+    pub record: Option<usize>,
 }
 
 impl ReadOptions {
@@ -47,6 +49,12 @@ impl ReadOptions {
     pub fn with_variable(self, variable: impl Into<String>) -> Self {
         Self { variable: Some(variable.into()), ..self }
     }
+
+    /// Sets [`record`](Self::record).
+    #[must_use]
+    pub fn with_record(self, number: impl Into<Option<usize>>) -> Self {
+        Self { record: number.into(), ..self }
+    }
 }
 
 /// Reads a whole recording. A WFDB record is named by its header, its signal file or its stem.
@@ -55,11 +63,15 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Recording> 
     reader.read(0..reader.sample_count())
 }
 
-/// An open recording. Of WFDB, EDF, BDF, ISHNE and large text files it holds in memory only the
-/// range that is asked for.
+/// An open recording. Of WFDB, EDF, BDF, ISHNE, NumPy, HDF5 and large text files it holds in memory
+/// little more than the range that is asked for.
 pub struct Reader {
     format: &'static str,
     fs: f64,
+    stated_fs: Option<f64>,
+    rate_origin: Message,
+    unit_origin: Message,
+    record_count: usize,
     sample_count: usize,
     leads: Vec<String>,
     messages: Vec<Message>,
@@ -85,14 +97,15 @@ impl Reader {
     /// Recognises the format, checks what the file claims against its size, and chooses the leads.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        Self::open_unnamed(path, options).map_err(|error| error.in_file(path))
+        (detect::open(path, options).and_then(|found| found.pick(options.record)))
+            .and_then(|contents| Self::new(path, contents, options))
+            .map_err(|error| error.in_file(path))
     }
 
-    fn open_unnamed(path: &Path, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn new(path: &Path, mut contents: Contents, options: &ReadOptions) -> Result<Self> {
         if let Some(fs) = options.fs.filter(|&fs| !(fs > 0.0 && fs.is_finite())) {
             return Err(af_record::Error::Rate(fs).into());
         }
-        let mut contents = detect::open(path, options)?;
         limits::check_channels(contents.channels.len())?;
         if contents.channels.iter().all(|channel| channel.count == 0) {
             return Err(Error::no_signal("the file is empty of samples"));
@@ -131,6 +144,10 @@ impl Reader {
         let mut reader = Self {
             format: contents.format,
             fs,
+            stated_fs,
+            rate_origin: options.fs.map_or(contents.rate_origin.into(), |_| Setting::Rate.into()),
+            unit_origin: contents.unit_origin.into(),
+            record_count: contents.record_count,
             sample_count,
             millivolts: vec![1.0; leads.len()],
             leads,
@@ -142,6 +159,10 @@ impl Reader {
         };
         let slower = |row: usize| chosen[row].fs < stated_fs;
         reader.note_leads(slower, format!("sampled more slowly, and interpolated to {fs} Hz"));
+        let is_shifted = |row: usize| (chosen[row].start_s - chosen[0].start_s).abs() * fs > 1.0;
+        let shifted =
+            "not recorded at the same time as the first lead; choose leads of one time with ";
+        reader.note_leads(is_shifted, Message::from(shifted).then(Setting::Leads));
         let mut caveats: Vec<&Message> =
             chosen.iter().filter_map(|channel| channel.caveat.as_ref()).collect();
         caveats.sort_by_cached_key(ToString::to_string);
@@ -150,6 +171,9 @@ impl Reader {
             reader.note_leads(|row| chosen[row].caveat.as_ref() == Some(caveat), caveat.clone());
         }
         reader.settle_units(&chosen, options.unit, contents.implies_millivolts)?;
+        if contents.doubts_unit && options.unit.is_none() {
+            reader.check_stated_units(&chosen)?;
+        }
         reader.notes = reader.messages.iter().map(Message::to_string).collect();
         Ok(reader)
     }
@@ -162,6 +186,26 @@ impl Reader {
     /// The sampling rate in Hz.
     pub fn fs(&self) -> f64 {
         self.fs
+    }
+
+    /// The rate that the file states, which [`ReadOptions::fs`] may have overridden.
+    pub fn stated_fs(&self) -> Option<f64> {
+        self.stated_fs
+    }
+
+    /// Where the rate came from, for people: `the header`, `line 3`, `the time column`.
+    pub fn rate_origin(&self) -> &Message {
+        &self.rate_origin
+    }
+
+    /// The unit of the file's values and where it came from, for people: `uV, from the header`.
+    pub fn unit_origin(&self) -> &Message {
+        &self.unit_origin
+    }
+
+    /// The number of records in the file, of which this is one.
+    pub fn record_count(&self) -> usize {
+        self.record_count
     }
 
     /// The names of the chosen leads.
@@ -283,6 +327,41 @@ impl Reader {
         }
         for (row, factor) in self.millivolts.iter_mut().enumerate() {
             *factor = given.or(stated(row)).unwrap_or(fallback).millivolts();
+        }
+        let mut units: Vec<String> =
+            (0..chosen.len()).filter_map(stated).map(|u| u.to_string()).collect();
+        units.sort();
+        units.dedup();
+        let from_file = format!("{}, from {}", units.join(" and "), self.unit_origin);
+        let guessed = format!("{fallback}, guessed from the amplitude");
+        self.unit_origin = match given {
+            Some(given) => Message::from(format!("{given}, from ")).then(Setting::Unit),
+            None if unstated.is_empty() => from_file.into(),
+            None if units.is_empty() => guessed.into(),
+            None => format!("{from_file}; otherwise {guessed}").into(),
+        };
+        Ok(())
+    }
+
+    /// Says so if the amplitude is one that only another unit explains.
+    fn check_stated_units(&mut self, chosen: &[&Channel]) -> Result<()> {
+        /// A thousandth of a large ECG's swing, and a thousand times that of f-waves alone.
+        const PLAUSIBLE_MV: Range<f64> = 0.004..30.0;
+        let Some(unit) = chosen.iter().find_map(|channel| match channel.quantity {
+            Quantity::Voltage(unit) => Some(unit),
+            _ => None,
+        }) else {
+            return Ok(());
+        };
+        let in_unit = |&row: &usize| chosen[row].quantity == Quantity::Voltage(unit);
+        let swing = self.typical_swing(&(0..chosen.len()).filter(in_unit).collect::<Vec<_>>())?
+            * unit.millivolts();
+        if swing > 0.0 && !PLAUSIBLE_MV.contains(&swing) {
+            let note = format!(
+                "the file states {unit}, in which the leads swing by {} mV, unlike an ECG; if that is wrong, give the unit with ",
+                swing as f32
+            );
+            self.messages.push(Message::from(note).then(Setting::Unit));
         }
         Ok(())
     }

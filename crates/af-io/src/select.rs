@@ -1,15 +1,17 @@
 //! Which channels of a file are read.
 
-use af_record::{Message, Setting, find_leads, standard_lead, tidy_lead_names};
+use af_record::{
+    Message, STANDARD_LEADS, Setting, find_leads, names_catheter, standard_lead, tidy_lead_names,
+};
 
-use crate::source::{Channel, Contents, Quantity};
+use crate::source::{Channel, Company, Contents, Quantity};
 use crate::{Error, ErrorKind, ReadOptions, Result};
 
 /// Words of a name, without their trailing digits, that mark another signal than a surface ECG.
-const OTHER_WORDS: &str = "abd abdo abdomen abp acc accel accx accy accz airflow annotation annotations \
-    art bp bpm class co cvp eda egm event events flow gsr gyro hbe his hr hra ibi icp id label labels \
-    loc marker markers nbp pap pcg ppg pulse quality rate roc rr rva sao scg snore spo status stim \
-    thor thorax trig trigger abl";
+const OTHER_WORDS: &str = "abd abdo abdomen abp acc accel accx accy accz age airflow annotation \
+    annotations art battery bp bpm class co cvp eda event events flow gsr gyro hr ibi icp id label \
+    labels loc marker markers nbp pap pcg peak peaks ppg pulse quality rate roc rpeak rpeaks rr sao \
+    scg sex snore spo status stim thor thorax trig trigger";
 const OTHER_PREFIXES: [&str; 7] = ["eeg", "eog", "emg", "resp", "pleth", "temp", "press"];
 /// Electrodes of the 10-20 system that no ECG lead is named like.
 const SCALP: [&str; 8] = ["fp1", "fp2", "fpz", "fz", "cz", "pz", "oz", "afz"];
@@ -26,6 +28,20 @@ pub(crate) fn stem(word: &str) -> &str {
     word.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
+/// The lead of one of SCP-ECG's numbers, which DICOM uses too.
+pub(crate) fn coded_lead(number: usize) -> Option<&'static str> {
+    const FROM_9: [&str; 12] =
+        ["V7", "V2R", "V3R", "V4R", "V5R", "V6R", "V7R", "X", "Y", "Z", "CC5", "CM5"];
+    Some(match number {
+        1..=2 => STANDARD_LEADS[number - 1],
+        3..=8 => STANDARD_LEADS[number + 3],
+        9..=20 => FROM_9[number - 9],
+        61..=64 => STANDARD_LEADS[number - 59],
+        65..=67 => ["-aVR", "V8", "V9"][number - 65],
+        _ => return None,
+    })
+}
+
 /// Whether the name is that of a surface ECG lead.
 pub(crate) fn names_ecg(name: &str) -> bool {
     let lead_word = |word: String| {
@@ -39,12 +55,11 @@ pub(crate) fn names_ecg(name: &str) -> bool {
 
 /// Whether the name is that of another signal.
 pub(crate) fn names_other(name: &str) -> bool {
-    words(name).any(|word| {
-        let coronary_sinus = stem(&word) == "cs" && word.len() >= 4;
-        coronary_sinus
-            || is_one_of(stem(&word), OTHER_WORDS)
+    let is_other = |word: String| {
+        is_one_of(stem(&word), OTHER_WORDS)
             || OTHER_PREFIXES.iter().any(|prefix| word.starts_with(prefix))
-    })
+    };
+    names_catheter(name) || words(name).any(is_other)
 }
 
 /// The chosen channels and their tidy names. Says in the notes what was left out.
@@ -92,7 +107,11 @@ pub(crate) fn choose(
             standard_lead(&c.name).is_some() || names_ecg(&c.name) && !names_other(&c.name)
         };
         let scalp = || stated.iter().flat_map(|name| words(name)).any(|w| SCALP.contains(&&*w));
-        let strict = contents.polygraphic && (channels.iter().any(surely) || scalp());
+        let strict = match contents.company {
+            Company::Leads => false,
+            Company::Polygraphic => channels.iter().any(surely) || scalp(),
+            Company::Catheters => true,
+        };
         let is_ecg = |c: &Channel| {
             (is_voltage(c) || options.unit.is_some() && surely(c) && c.quantity != Quantity::Unused)
                 && (surely(c) || !strict && !names_other(&c.name))

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use af_linalg::Matrix;
 use af_record::{Message, Unit};
 
-use crate::Result;
+use crate::{Result, measure};
 
 /// What a channel's values measure.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,10 +22,10 @@ pub(crate) enum Quantity {
 
 impl Quantity {
     pub(crate) fn of(unit: &str) -> Self {
-        match unit.parse() {
-            Ok(unit) => Self::Voltage(unit),
-            Err(_) if unit.trim().is_empty() => Self::Unstated,
-            Err(_) => Self::Other(unit.trim().to_owned()),
+        match measure::voltage(unit) {
+            Some(unit) => Self::Voltage(unit),
+            None if unit.trim().is_empty() => Self::Unstated,
+            None => Self::Other(unit.trim().to_owned()),
         }
     }
 }
@@ -37,6 +37,8 @@ pub(crate) struct Channel {
     pub quantity: Quantity,
     pub fs: Option<f64>,
     pub count: usize,
+    /// When it starts, on any clock that the file's channels share.
+    pub start_s: f64,
     /// What to say if the channel is used, after "lead NAME: ".
     pub caveat: Option<Message>,
 }
@@ -48,7 +50,7 @@ impl Channel {
         fs: Option<f64>,
         count: usize,
     ) -> Self {
-        Self { name: name.into(), quantity, fs, count, caveat: None }
+        Self { name: name.into(), quantity, fs, count, start_s: 0.0, caveat: None }
     }
 }
 
@@ -59,7 +61,50 @@ pub(crate) trait Source: Send {
     fn read(&mut self, channels: &[usize], range: Range<usize>, out: &mut Matrix) -> Result<()>;
 }
 
-/// An open file.
+/// Which channels are leads, where their names leave doubt.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Company {
+    /// Any that is not named as another signal.
+    #[default]
+    Leads,
+    /// The format mostly holds other signals, so beside a named ECG an unknown channel is none.
+    Polygraphic,
+    /// An electrophysiology lab's: an unknown channel is a catheter.
+    Catheters,
+}
+
+/// What a file holds.
+pub(crate) enum Found {
+    One(Box<Contents>),
+    Many(Many),
+}
+
+/// Records that are opened one by one.
+pub(crate) struct Many {
+    pub count: usize,
+    /// As in `3 blocks of a LabChart export`.
+    pub what: String,
+    /// Opens the record of this index.
+    pub open: Box<dyn Fn(usize) -> Result<Contents> + Send + Sync>,
+}
+
+impl Found {
+    pub(crate) fn many(
+        count: usize,
+        what: String,
+        open: impl Fn(usize) -> Result<Contents> + Send + Sync + 'static,
+    ) -> Self {
+        Self::Many(Many { count, what, open: Box::new(open) })
+    }
+}
+
+impl From<Contents> for Found {
+    fn from(contents: Contents) -> Self {
+        Self::One(Box::new(contents))
+    }
+}
+
+/// An open record.
 pub(crate) struct Contents {
     pub format: &'static str,
     pub channels: Vec<Channel>,
@@ -67,8 +112,14 @@ pub(crate) struct Contents {
     pub notes: Vec<Message>,
     /// The files that it reads, besides the one that was named.
     pub files: Vec<PathBuf>,
-    /// The format mostly holds other signals, so beside a named ECG an unknown channel is none.
-    pub polygraphic: bool,
+    pub company: Company,
+    /// Where the rate and the unit are stated, if they are.
+    pub rate_origin: String,
+    pub unit_origin: String,
+    /// The records of its file.
+    pub record_count: usize,
+    /// People write its unit by hand, so the amplitude is asked too.
+    pub doubts_unit: bool,
     /// Where no unit is stated, the format is one whose values are mV.
     pub implies_millivolts: bool,
 }
@@ -86,9 +137,46 @@ impl Contents {
             source,
             notes: Vec::new(),
             files: Vec::new(),
-            polygraphic: false,
+            company: Company::Leads,
+            rate_origin: "the header".into(),
+            unit_origin: "the header".into(),
+            record_count: 1,
+            doubts_unit: false,
             implies_millivolts: false,
         }
+    }
+}
+
+/// What turns a stored number into a value: `(stored - zero) * gain`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    pub gain: f64,
+    pub zero: f64,
+    /// The number that marks a missing sample.
+    pub missing: Option<f64>,
+}
+
+impl Scale {
+    pub(crate) const NONE: Self = Self::new(1.0, 0.0);
+
+    pub(crate) const fn new(gain: f64, zero: f64) -> Self {
+        Self { gain, zero, missing: None }
+    }
+}
+
+/// A source with a scale for each channel.
+pub(crate) struct Scaled(pub Vec<Scale>, pub Box<dyn Source>);
+
+impl Source for Scaled {
+    fn read(&mut self, channels: &[usize], range: Range<usize>, out: &mut Matrix) -> Result<()> {
+        self.1.read(channels, range, out)?;
+        for (row, &channel) in out.iter_rows_mut().zip(channels) {
+            let Scale { gain, zero, missing } = self.0[channel];
+            for value in row {
+                *value = if Some(*value) == missing { f64::NAN } else { (*value - zero) * gain };
+            }
+        }
+        Ok(())
     }
 }
 

@@ -5,6 +5,10 @@ use af_record::{Message, Setting};
 use crate::{Error, ErrorKind, Result};
 
 const DAY: f64 = 86_400.0;
+/// A step of this many usual ones skips a sample.
+const LONG_STEPS: f64 = 1.6;
+/// Within so many rows of a repeated time, a small jump comes from rounding too.
+const NEAR_ROWS: usize = 8;
 
 /// Follows a time column row by row.
 pub(crate) struct Timing {
@@ -19,6 +23,8 @@ pub(crate) struct Timing {
     extremes: (f64, f64),
     /// The number of steps that are next to nothing.
     crowded: usize,
+    /// The last row whose time was a repeat, and how many of them ran up to it.
+    repeats: Option<(usize, usize)>,
     /// The row after each longer step, and the step.
     jumps: Vec<(usize, f64)>,
     /// The line at which time first runs backwards.
@@ -29,6 +35,8 @@ pub(crate) struct Timing {
 #[derive(Default)]
 pub(crate) struct Timeline {
     pub fs: Option<f64>,
+    /// From one row to the next, in the column's own unit.
+    pub step: Option<f64>,
     /// Rows, and the number of samples that are missing before each.
     pub gaps: Vec<(usize, u64)>,
 }
@@ -43,12 +51,13 @@ impl Timing {
             steps.get(steps.len().saturating_sub(1) * 9 / 10).copied().unwrap_or(f64::INFINITY);
         Self {
             unit,
-            longest_regular: 1.6 * long,
+            longest_regular: LONG_STEPS * long,
             last: None,
             steps: 0,
             span: 0.0,
             extremes: (f64::INFINITY, 0.0),
             crowded: 0,
+            repeats: None,
             jumps: Vec::new(),
             reversal: None,
         }
@@ -66,10 +75,34 @@ impl Timing {
         let step = elapsed / rows as f64;
         if step < -self.longest_regular.min(f64::MAX) || step < 0.0 && self.span <= 0.0 {
             self.reversal.get_or_insert(line);
-        } else if step > self.longest_regular && rows == 1 {
+        } else if step > self.longest_after_repeats(row) && rows == 1 {
             self.jumps.push((row, step));
         } else {
+            if step == 0.0 {
+                self.add_repeat(row);
+            }
             self.add_regular(rows, step);
+        }
+    }
+
+    /// Times with a fixed number of digits grow coarser than the step: they repeat, and then jump.
+    fn longest_after_repeats(&self, row: usize) -> f64 {
+        let steps = match self.repeats {
+            Some((last, run)) if last + 1 == row => 1.5 + run as f64 / LONG_STEPS,
+            Some((last, _)) if last + NEAR_ROWS >= row => 1.5,
+            _ => 1.0,
+        };
+        steps * self.longest_regular
+    }
+
+    fn add_repeat(&mut self, row: usize) {
+        let run = self.repeats.filter(|&(last, _)| last + 1 == row).map_or(0, |(_, run)| run);
+        self.repeats = Some((row, run + 1));
+        let longest = self.longest_after_repeats(row + 1);
+        while let Some((_, step)) =
+            self.jumps.pop_if(|it| it.0 + run + NEAR_ROWS >= row && it.1 <= longest)
+        {
+            self.add_regular(1, step);
         }
     }
 
@@ -130,7 +163,7 @@ impl Timing {
         let step = fs.zip(unit).map_or(step, |(fs, unit)| 1.0 / (fs * unit));
         let missing =
             |&(row, jump): &(usize, f64)| (row, ((jump / step).round() as u64).saturating_sub(1));
-        Ok(Timeline { fs, gaps: self.jumps.iter().map(missing).collect() })
+        Ok(Timeline { fs, step: Some(step), gaps: self.jumps.iter().map(missing).collect() })
     }
 }
 
@@ -139,17 +172,4 @@ pub(crate) fn roundest(rate: f64, doubt: f64) -> f64 {
     let rounded =
         (0..7).map(|decimals| 10f64.powi(decimals)).map(|scale| (rate * scale).round() / scale);
     rounded.into_iter().find(|rounded| (rounded - rate).abs() <= doubt * rate).unwrap_or(rate)
-}
-
-/// One of a unit of time, in seconds.
-pub(crate) fn seconds(unit: &str) -> Option<f64> {
-    Some(match &*unit.to_lowercase() {
-        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => 1e-3,
-        "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microseconds" => 1e-6,
-        "ns" | "nanoseconds" => 1e-9,
-        "min" | "minutes" => 60.0,
-        "hours" => 3600.0,
-        _ => return None,
-    })
 }

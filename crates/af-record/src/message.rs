@@ -87,7 +87,7 @@ settings! {
         "'Leads'",
         "leads=",
     ];
-    /// The variable of a MAT file that holds the ECG.
+    /// The array of a MAT, HDF5 or `.npz` file that holds the ECG.
     Variable = "variable":
         ["ReadOptions::variable", "--variable", "option 'variable'", "'Variable'", "variable="];
     /// Where the part to read begins.
@@ -102,6 +102,8 @@ settings! {
     /// The method of extraction.
     Method = "method":
         ["Options::set_method", "--method", "option 'method'", "'Method'", "method="];
+    /// Which record of a file that holds several.
+    Record = "record": ["ReadOptions::record", "--record", "option 'record'", "'Record'", "record="];
 }
 
 /// An error, note or warning whose remedy is data. It displays as worded for [`Host::Rust`].

@@ -1,8 +1,11 @@
 //! What the fuzz targets share: each input becomes files, which are read as a user would.
 
+#[path = "../../../crates/af-io/tests/it/workbook.rs"]
+mod workbook;
+
 use std::path::PathBuf;
 
-use af_io::{ReadOptions, Reader};
+use af_io::{ReadOptions, Reader, Records};
 
 /// An input of the `wfdb` target is these files, with `SEPARATOR` between them.
 const WFDB_FILES: [&str; 4] = ["r.hea", "s.hea", "l.hea", "r.dat"];
@@ -22,7 +25,12 @@ pub fn save(name: &str, bytes: &[u8]) -> PathBuf {
 pub fn read(path: PathBuf, give_rate: bool) {
     let mut options = ReadOptions::default();
     options.fs = give_rate.then_some(500.0);
-    let Ok(mut reader) = Reader::open(path, &options) else { return };
+    let opened =
+        Reader::open(&path, &options).or_else(|error| match Records::open(&path, &options) {
+            Ok(Some(records)) => records.reader(records.count()),
+            _ => Err(error),
+        });
+    let Ok(mut reader) = opened else { return };
     let count = reader.sample_count();
     for start in [0, count.saturating_sub(100), count / 2] {
         if let Ok(window) = reader.read(start..start + 300) {
@@ -44,4 +52,32 @@ pub fn read_wfdb(bytes: &[u8]) {
     let mut parts = bytes.splitn(WFDB_FILES.len(), |&byte| byte == SEPARATOR);
     let [header, ..] = WFDB_FILES.map(|name| save(name, parts.next().unwrap_or_default()));
     read(header, false);
+}
+
+/// Reads a device's export, whose `.inf` or `.info` file comes before a `SEPARATOR`, and then reads
+/// it as a list of beats.
+pub fn read_device(bytes: &[u8]) {
+    let (beside, export) = match bytes.iter().position(|&byte| byte == SEPARATOR) {
+        Some(at) => (&bytes[..at], &bytes[at + 1..]),
+        None => (&[][..], bytes),
+    };
+    save("r.inf", beside);
+    save("r.info", beside);
+    let path = save("r", export);
+    drop(af_io::read_beat_list(&path, 500.0));
+    read(path, bytes.len() % 2 == 1);
+}
+
+/// Reads a gzip file or a workbook. Any other input becomes a workbook's sheet, since checksums
+/// keep changes to an archive from reaching the sheet's parser.
+pub fn read_packed(bytes: &[u8]) {
+    if bytes.starts_with(b"\x1F\x8B") || bytes.starts_with(b"PK") {
+        return read_if(true, bytes);
+    }
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in workbook::members(&[bytes]) {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, &content).unwrap();
+    }
+    read_if(true, &archive.finish().unwrap().into_inner());
 }

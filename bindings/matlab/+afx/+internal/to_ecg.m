@@ -59,7 +59,7 @@ end
 end
 
 function names = file_options()
-names = {'fs', 'unit', 'variable', 'from', 'to'};
+names = {'fs', 'unit', 'variable', 'record', 'from', 'to'};
 end
 
 function ecg = from_file(file, own)

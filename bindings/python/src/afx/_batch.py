@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+# A file, and the number of a record if the file holds several.
+Record = tuple[str, int | None]
 
 _FIRST = ("file", "verdict", "error", "method", "fs_hz", "duration_s", "lead_count", "best_lead")
 _LISTS = {"reason_codes": " ", "warning_codes": " ", "reasons": " | ", "warnings": " | "}
@@ -26,10 +28,11 @@ _FEWEST_TASKS = 256
 
 
 def _columns() -> list[str]:
-    return [*_FIRST, *(row["name"] for row in measures()), "beat_count", "converged", *_LISTS]
+    measured = (row["name"] for row in measures())
+    return [*_FIRST, *measured, "beat_count", "converged", *_LISTS, "record"]
 
 
-def _records(paths: Iterable[FilePath]) -> list[str]:
+def _files(paths: Iterable[FilePath]) -> list[str]:
     """The paths in order, each folder's recordings sorted, and none twice."""
     records: dict[str, str] = {}
     for path in (os.fspath(path) for path in paths):
@@ -40,6 +43,14 @@ def _records(paths: Iterable[FilePath]) -> list[str]:
         for file in files:
             records.setdefault(os.path.abspath(file), file)
     return list(records.values())
+
+
+def _records(file: str, file_options: Handle) -> list[Record]:
+    try:
+        count = int(compute("afx_count_records", to_path(file), file_options)["record_count"])
+    except Error:
+        count = 1  # Its row will say why.
+    return [(file, number + 1 if count > 1 else None) for number in range(count)]
 
 
 def _cell(value: Any) -> Any:
@@ -62,12 +73,14 @@ def _row(path: str, engine: Handle, file_options: Handle) -> Row:
 
 
 def _rows(
-    files: list[str], folder: str, options: Mapping[str, Option], read: Mapping[str, Option]
+    records: list[Record], folder: str, options: Mapping[str, Option], read: Mapping[str, Option]
 ) -> list[list[Any]]:
-    engine, file_options, columns = extractor(options), reading(**read), _columns()
+    engine, columns = extractor(options), _columns()
     # A worker may have been started in another folder.
     rows = (
-        _row(os.path.join(folder, file), engine, file_options) | {"file": file} for file in files
+        _row(os.path.join(folder, file), engine, reading(**read, record=number))
+        | {"file": file, "record": number}
+        for file, number in records
     )
     return [[_cell(row.get(column)) for column in columns] for row in rows]
 
@@ -80,6 +93,7 @@ def batch(
     fs_hz: float | None = None,
     unit: str | None = None,
     variable: str | None = None,
+    record: int | None = None,
     from_s: float | None = None,
     to_s: float | None = None,
     fs: float | None = None,
@@ -97,14 +111,19 @@ def batch(
     read.update(variable=variable, from_s=from_s, to_s=to_s)
     work = partial(_rows, folder=os.getcwd(), options=options, read=read)
     work([])  # A wrong option fails here, and not once for each task.
-    files = _records([paths] if isinstance(paths, str | os.PathLike) else paths)
-    size = min(_MOST_PER_TASK, len(files) // _FEWEST_TASKS + 1)
-    groups = [files[start : start + size] for start in range(0, len(files), size)]
+    files = _files([paths] if isinstance(paths, str | os.PathLike) else paths)
+    file_options = reading(**read, record=record)
+    records: list[Record] = [(file, record) for file in files]
+    if record is None:
+        records = [each for file in files for each in _records(file, file_options)]
+    size = min(_MOST_PER_TASK, len(records) // _FEWEST_TASKS + 1)
+    groups = [records[start : start + size] for start in range(0, len(records), size)]
     done = client.gather(client.map(work, groups, pure=False)) if client else map(work, groups)
 
     table = pd.DataFrame([row for rows in done for row in rows], columns=_columns())
     types: dict[str, Any] = dict.fromkeys(table.columns, "float64")
     types |= dict.fromkeys(["file", "verdict", "error", "method", "best_lead", *_LISTS], "string")
     return table.astype(
-        types | {"lead_count": "Int64", "beat_count": "Int64", "converged": "boolean"}
+        types
+        | {"lead_count": "Int64", "beat_count": "Int64", "record": "Int64", "converged": "boolean"}
     )

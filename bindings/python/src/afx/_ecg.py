@@ -82,16 +82,20 @@ def read(
     fs_hz: float | None = None,
     unit: str | None = None,
     variable: str | None = None,
+    record: int | None = None,
     from_s: float | None = None,
     to_s: float | None = None,
     fs: float | None = None,
 ) -> Recording:
-    """Reads an ECG file. `fs_hz`, `unit` and a MAT file's `variable` give what it leaves unsaid.
+    """Reads an ECG file. `fs_hz`, `unit` and an array's `variable` give what it leaves unsaid.
 
+    `record` picks one record of a file that holds several. It counts from 1, as in `batch`.
     `fs` is another name for `fs_hz`.
     """
     fs = rate(fs_hz, fs)
-    options = reading(leads=leads, fs=fs, unit=unit, variable=variable, from_s=from_s, to_s=to_s)
+    options = reading(
+        leads=leads, fs=fs, unit=unit, variable=variable, record=record, from_s=from_s, to_s=to_s
+    )
     return from_handle(Handle("recording", "afx_recording_read", to_path(path), options))
 
 

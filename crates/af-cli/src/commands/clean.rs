@@ -34,6 +34,7 @@ impl Clean {
         let cleaned =
             Cleaner::default().clean(recording.samples(), input.fs()).in_file(&self.file)?;
         let mut writer = Writer::create(&self.output, input.fs(), input.leads())?;
+        writer.check_length(input.sample_count())?;
         writer.push(cleaned.leads.view())?;
         writer.finish()?;
 

@@ -42,6 +42,7 @@ impl Convert {
         check_outputs([&self.output], input.files())?;
         console::warn(notes(&input));
         let mut writer = Writer::create(&self.output, input.fs(), input.leads())?;
+        writer.check_length(input.sample_count())?;
         for piece in console::tracked(pieces(input.sample_count(), input.leads().len())) {
             writer.push(input.read(piece)?.samples())?;
         }

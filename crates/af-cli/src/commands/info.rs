@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
-use af_extract::Saved;
+use af_extract::{Host, Saved};
 use af_files::words::{count, duration};
 use af_files::{Draft, Input, Selection, check_outputs};
+use af_io::Reader;
 use clap::Args;
 use serde_json::json;
 
@@ -33,6 +34,10 @@ impl Info {
         let input = self.reading.open(&self.file)?;
         let (samples, seconds) = (input.sample_count(), input.duration_s());
         console::warn(notes(&input));
+        let [rate_origin, unit_origin] = [Reader::rate_origin, Reader::unit_origin].map(|origin| {
+            input.reader().map(|it| origin(it).worded(Host::CommandLine)).unwrap_or_default()
+        });
+        let records = input.reader().map_or(1, Reader::record_count);
         if self.views.json {
             return console::print_json(&json!({
                 "format": input.format(),
@@ -41,14 +46,21 @@ impl Info {
                 "duration_s": seconds,
                 "leads": input.leads(),
                 "warnings": notes(&input),
+                "fs_origin": rate_origin,
+                "unit_origin": unit_origin,
+                "record_count": records,
             }));
         }
         let facts = [
             ("Format", input.format().to_owned()),
-            ("Rate", format!("{} Hz", input.fs())),
+            ("Rate", format!("{} Hz, from {rate_origin}", input.fs())),
+            ("Unit", unit_origin),
             ("Length", format!("{} ({})", duration(seconds), count(samples, "sample"))),
             ("Leads", input.leads().join(", ")),
         ];
+        let facts = facts
+            .into_iter()
+            .chain((records > 1).then(|| ("Records", format!("{records} in the file"))));
         let facts = columns(facts.map(|(label, value)| vec![label.to_owned(), value]));
         console::print(&format!("{}\n{facts}", self.file.display()))
     }

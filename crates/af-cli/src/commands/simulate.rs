@@ -127,6 +127,7 @@ impl Simulate {
         let create = |path| Writer::create(path, fs, &leads);
         let (mut ecg, mut truth) =
             (create(&self.output)?, self.truth.as_ref().map(create).transpose()?);
+        truth.iter().chain([&ecg]).try_for_each(|writer| writer.check_length(samples))?;
 
         let (mut beats, mut episodes, mut frequency_hz) = (vec![], Vec::<[usize; 2]>::new(), None);
         for piece in console::tracked(pieces(samples, leads.len())) {

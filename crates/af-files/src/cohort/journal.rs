@@ -11,6 +11,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::records::Record;
 use crate::{Cause, Error, Result};
 
 const MAGIC: &str = "afx batch in progress: ";
@@ -34,13 +35,14 @@ impl Stamp {
     }
 }
 
-/// Unlike a lossy name, it tells any two paths apart.
-fn key(record: &Path) -> String {
-    record.as_os_str().as_encoded_bytes().escape_ascii().to_string()
+/// Unlike a lossy name, it tells any two records apart.
+fn key(record: &Record) -> String {
+    let path = record.path.as_os_str().as_encoded_bytes().escape_ascii();
+    record.number.map_or_else(|| path.to_string(), |number| format!("{path}\t{number}"))
 }
 
 impl Entry {
-    pub(super) fn new(record: &Path, sources: &[PathBuf], row: Vec<String>) -> Self {
+    pub(super) fn new(record: &Record, sources: &[PathBuf], row: Vec<String>) -> Self {
         let sources = sources.iter().map(|path| Stamp::of(path)).collect::<Option<_>>();
         Self { key: key(record), sources: sources.unwrap_or_default(), row }
     }
@@ -112,7 +114,7 @@ impl Journal {
         Ok(())
     }
 
-    pub(super) fn has(&self, record: &Path) -> bool {
+    pub(super) fn has(&self, record: &Record) -> bool {
         self.places.contains_key(&key(record))
     }
 
@@ -124,7 +126,7 @@ impl Journal {
         self.append(&line)
     }
 
-    pub(super) fn row(&mut self, record: &Path) -> io::Result<Vec<String>> {
+    pub(super) fn row(&mut self, record: &Record) -> io::Result<Vec<String>> {
         let &(start, length) = self.places.get(&key(record)).ok_or(io::ErrorKind::NotFound)?;
         let mut line = vec![0; length];
         self.file.seek(SeekFrom::Start(start))?;

@@ -8,7 +8,7 @@ mod worker;
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
@@ -18,6 +18,7 @@ use af_record::Host;
 use crate::{Cause, Draft, Error, Progress, Result, Selection, check_outputs, table};
 use journal::Journal;
 use per_lead::LeadColumns;
+use records::{OpenFile, Record};
 use worker::Worker;
 
 /// A step takes up no more work after this time: short enough to answer a key at once, and long
@@ -76,10 +77,12 @@ impl Cohort {
         let (records, journal) = (records::list(paths, &table)?, Journal::path_for(&table));
         check_outputs([&table, &journal], &records)?;
         let journal = Journal::open(&journal, &self.fingerprint())?;
+        let records = records::of_files(&records, &self.selection.read);
         let waiting: VecDeque<_> = records.iter().filter(|it| !journal.has(it)).cloned().collect();
         let progress = Progress { done: records.len() - waiting.len(), total: records.len() };
-        let workers = (0..self.jobs.get().min(waiting.len())).map(|_| Worker::new(self.clone()));
-        let workers = workers.collect();
+        let file = Arc::new(OpenFile::default());
+        let worker = |_| Worker::new(self.clone(), file.clone());
+        let workers = (0..self.jobs.get().min(waiting.len())).map(worker).collect();
         let ledger = Mutex::new(Ledger { waiting, journal, progress, failed: false });
         Ok(CohortRun { table, records, workers, ledger })
     }
@@ -99,7 +102,7 @@ impl Cohort {
 #[must_use = "it does nothing unless it is stepped or finished"]
 pub struct CohortRun {
     table: PathBuf,
-    records: Vec<PathBuf>,
+    records: Vec<Record>,
     workers: Vec<Worker>,
     ledger: Mutex<Ledger>,
 }
@@ -108,7 +111,7 @@ pub struct CohortRun {
 #[derive(Debug)]
 struct Ledger {
     /// They are handed out one at a time, so that a Holter holds up no other record.
-    waiting: VecDeque<PathBuf>,
+    waiting: VecDeque<Record>,
     journal: Journal,
     progress: Progress,
     /// A row was lost, so the table can no longer be completed.

@@ -1,12 +1,13 @@
 //! One job of a cohort: it turns a record into its row, step by step, whatever goes wrong.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use af_extract::Extractor;
 
 use super::Cohort;
 use super::journal::Entry;
+use super::records::{OpenFile, Record};
 use crate::pass::Pass;
 use crate::{Input, Result, table};
 
@@ -14,22 +15,23 @@ use crate::{Input, Result, table};
 pub(super) struct Worker {
     cohort: Cohort,
     extractor: Extractor,
-    record: Option<PathBuf>,
+    file: Arc<OpenFile>,
+    record: Option<Record>,
     /// The record, once it is open.
     open: Option<(Input, Pass)>,
 }
 
 impl Worker {
-    pub(super) fn new(cohort: Cohort) -> Self {
+    pub(super) fn new(cohort: Cohort, file: Arc<OpenFile>) -> Self {
         let extractor = Extractor::new(cohort.options.clone());
-        Self { cohort, extractor, record: None, open: None }
+        Self { cohort, extractor, file, record: None, open: None }
     }
 
     pub(super) fn is_idle(&self) -> bool {
         self.record.is_none()
     }
 
-    pub(super) fn take(&mut self, record: PathBuf) {
+    pub(super) fn take(&mut self, record: Record) {
         self.record = Some(record);
     }
 
@@ -48,20 +50,20 @@ impl Worker {
                 "afx itself failed on this record; please report it".to_owned()
             }
         };
-        Some(Entry::new(&record, &[], table::record(&record, Err(&cause))))
+        Some(Entry::new(&record, &[], record.row(Err(&cause))))
     }
 
-    fn advance(&mut self, record: &Path) -> Result<Option<Entry>> {
+    fn advance(&mut self, record: &Record) -> Result<Option<Entry>> {
         let (mut input, mut pass) = match self.open.take() {
             Some(open) => open,
-            None => (Input::open(record, &self.cohort.selection)?, Pass::default()),
+            None => (self.file.input(record, &self.cohort.selection)?, Pass::default()),
         };
         let Some(mut result) = pass.step(&mut input, &mut self.extractor, |_| Ok(()))? else {
             self.open = Some((input, pass));
             return Ok(None);
         };
         result.reword(self.cohort.host);
-        let mut row = table::record(record, Ok(&result));
+        let mut row = record.row(Ok(&result));
         if self.cohort.per_lead {
             row.extend(table::lead_cells(&result));
         }

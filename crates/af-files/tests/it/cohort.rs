@@ -63,3 +63,31 @@ fn a_run_that_is_dropped_resumes_with_the_same_settings_only() {
     assert_eq!(run.finish().unwrap().failed, 1);
     assert_eq!(fs::read_to_string(out.path("table.csv")).unwrap().lines().count(), 5);
 }
+
+#[test]
+fn a_file_of_several_records_gives_a_row_for_each() {
+    let folder = Folder::new();
+    let block = |seconds: f64| {
+        let mut input =
+            af_files::Input::open(folder.simulate("ecg.hea", seconds), &Selection::default())
+                .unwrap();
+        let ecg = input.read_whole("a test").unwrap();
+        let rows: String = ecg.samples().row(1).iter().map(|value| format!("{value}\n")).collect();
+        format!("Interval=\t0.0078125 s\nChannelTitle=\tV1\nRange=\t5 mV\n{rows}")
+    };
+    fs::write(folder.path("blocks.txt"), [8.0, 9.0, 10.0].map(block).concat()).unwrap();
+    let cells = |cohort: Cohort| {
+        let paths = [folder.path("blocks.txt"), folder.path("ecg.hea")];
+        cohort.start(paths, folder.path("table.csv")).unwrap().finish().unwrap();
+        let mut table = csv::Reader::from_path(folder.path("table.csv")).unwrap();
+        let column =
+            |name| af_files::table::record_columns().iter().position(|it| *it == name).unwrap();
+        let cells = |row: csv::StringRecord| {
+            ["record", "duration_s"].map(|name| &row[column(name)]).join(":")
+        };
+        table.records().map(|row| cells(row.unwrap())).collect::<Vec<_>>()
+    };
+    assert_eq!(cells(cohort(2)), ["1:8", "2:9", "3:10", ":10"]);
+    let second = Selection::new(af_files::ReadOptions::default().with_record(2));
+    assert_eq!(cells(cohort(1).selection(second)), ["2:9", "2:"]);
+}

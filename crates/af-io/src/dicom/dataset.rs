@@ -19,6 +19,7 @@ const LONG: [&[u8]; 13] =
 pub(super) const WAVEFORMS: u32 = 0x5400_0100;
 pub(super) const CHANNELS: u32 = 0x003A_0200;
 pub(super) const SOURCE: u32 = 0x003A_0208;
+pub(super) const GROUP_OFFSET: u32 = 0x0018_1068;
 pub(super) const UNITS: u32 = 0x003A_0211;
 
 #[derive(Clone, Copy)]
@@ -125,7 +126,10 @@ impl<'a> Parser<'a> {
                 dataset.items.extend(items.into_iter().map(|item| (tag, item)));
             } else {
                 let value = self.take(length)?;
-                if matches!(tag >> 16, 0x003A | 0x5400) || tag & !0xFF == 0x0008_0100 {
+                if matches!(tag >> 16, 0x003A | 0x5400)
+                    || tag & !0xFF == 0x0008_0100
+                    || tag == GROUP_OFFSET
+                {
                     self.keep()?;
                     dataset.values.push((tag, value));
                 }

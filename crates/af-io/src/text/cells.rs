@@ -1,6 +1,9 @@
 //! Splitting a line into cells, and reading a cell as a number.
 
+use af_record::Unit;
+
 use crate::decode::Encoding;
+use crate::measure::{Measure, number, seconds, voltage};
 
 const MISSING: [&str; 12] =
     ["na", "n/a", "n.a.", "null", "none", "missing", "<na>", "?", ".", "#n/a", "#num!", "#nv"];
@@ -22,8 +25,24 @@ pub(super) enum Cell {
     Number(f64),
     /// A time of day or an elapsed time, in seconds.
     Clock(f64),
+    /// A number with its unit.
+    Voltage(f64, Unit),
     Empty,
     Text,
+}
+
+impl Cell {
+    /// NaN if it has none.
+    pub(super) fn value(self) -> f64 {
+        match self {
+            Self::Number(value) | Self::Clock(value) | Self::Voltage(value, _) => value,
+            Self::Empty | Self::Text => f64::NAN,
+        }
+    }
+
+    pub(super) fn unit(self) -> Option<Unit> {
+        if let Self::Voltage(_, unit) = self { Some(unit) } else { None }
+    }
 }
 
 /// What is left of a line.
@@ -60,38 +79,20 @@ impl Dialect {
             Cell::Empty
         } else if MISSING.iter().any(|word| word.eq_ignore_ascii_case(&text)) {
             Cell::Number(f64::NAN)
-        } else if let Some(value) = self.number(&text) {
+        } else if let Some(value) = number(&text, self.grouping) {
             Cell::Number(value)
         } else {
-            clock(&text).map_or(Cell::Text, Cell::Clock)
+            self.with_unit(&text).or_else(|| clock(&text).map(Cell::Clock)).unwrap_or(Cell::Text)
         }
     }
 
-    fn number(self, text: &str) -> Option<f64> {
-        let is_mark =
-            |c: char| matches!(c, ',' | '.' | ' ' | '\'' | '\u{a0}' | '\u{202f}' | '\u{2019}');
-        let mark = text.chars().find(|&c| is_mark(c));
-        let marks = text.chars().filter(|&c| is_mark(c)).count();
-        let groups = |&mark: &char| {
-            let may_be_decimal =
-                matches!(mark, ',' | '.') && !self.grouping.contains(&(mark as u8));
-            (marks > 1 || !may_be_decimal) && is_grouped(text, mark)
-        };
-        let text = mark.filter(groups).map_or_else(|| text.to_owned(), |m| text.replace(m, ""));
-        text.replace(',', ".").parse().ok().filter(|_| !text.ends_with(','))
+    /// As in `0.002 sec` or `-12 uV`.
+    fn with_unit(self, text: &str) -> Option<Cell> {
+        let measure = Measure::leading(text)?;
+        let value = measure.value(self.grouping)?;
+        let time = seconds(measure.rest).map(|unit| Cell::Clock(value * unit));
+        time.or_else(|| voltage(measure.rest).map(|unit| Cell::Voltage(value, unit)))
     }
-}
-
-/// Whether `mark` stands where it would between thousands.
-pub(super) fn is_grouped(text: &str, mark: char) -> bool {
-    let digits = text.trim_start_matches(['-', '+']);
-    let whole = digits.split(|c: char| c != mark && matches!(c, '.' | ',')).next().unwrap_or("");
-    let mut groups = whole.split(mark);
-    let first = groups.next().unwrap_or("");
-    (1..=3).contains(&first.len())
-        && !first.starts_with('0')
-        && first.len() < whole.len()
-        && groups.all(|group| group.len() == 3)
 }
 
 /// A cell's text, without blanks, quotes or a spreadsheet's marks for text.
@@ -105,7 +106,8 @@ fn text(raw: &[u8]) -> String {
         None => text.to_owned(),
     };
     let unquoted = text.strip_prefix('\'').map(|rest| rest.strip_suffix('\'').unwrap_or(rest));
-    unquoted.unwrap_or(&text).trim_matches(blank).to_owned()
+    // East Asian keyboards type brackets of their own.
+    unquoted.unwrap_or(&text).trim_matches(blank).replace('\u{ff08}', "(").replace('\u{ff09}', ")")
 }
 
 /// The seconds in `m:ss.s` or `h:mm:ss.s`, between any date and any zone.

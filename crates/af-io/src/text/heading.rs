@@ -1,31 +1,23 @@
 //! The lines above the numbers: names, units and a stated rate. The rest of them may name the
 //! patient, so a line that is not plainly a header is not taken for one.
 
-use af_record::{Unit, standard_lead};
+use af_record::standard_lead;
 
 use super::cells::Dialect;
+use super::statements::{Statements, UNIT_KEYS, names_rate};
 use crate::decode::{self, Encoding};
+use crate::measure::{seconds, voltage};
 use crate::select::{is_one_of, names_ecg, names_other, stem, words};
-use crate::timing::seconds;
 
 const TIME: &str = "time times t timestamp datetime elapsed zeit temps tiempo tempo tijd";
-const INDEX: &str = "index idx i n no nr num number row frame sample samples seq nseq unnamed";
+const INDEX: &str =
+    "index idx i n no nr num number row frame sample samples seq nseq counter unnamed";
 const SIGNAL: &str = "ch chan channel col column sig signal value values voltage amplitude data raw \
     filtered x y z atrial var";
 const PERSONAL: &str = "name patient subject id mrn dob birth surname nom nombre";
-const UNIT_KEYS: &str = "unit units einheit unité";
-const OTHER_UNITS: &str = "mmhg % bpm pm nu ohm degc °c kpa cmh2o l/min g";
+const OTHER_UNITS: &str =
+    "mmhg % bpm pm nu ohm degc °c kpa cmh2o l/min g mg m/s2 m/s^2 deg/s rad/s dps";
 const NO_UNITS: &str = "adu adus au a.u. counts lsb samples - #";
-const RATE_KEYS: [&str; 8] = [
-    "samplingrate",
-    "samplerate",
-    "samplingfreq",
-    "samplefreq",
-    "abtastrate",
-    "messrate",
-    "chantillonnage",
-    "muestreo",
-];
 
 /// What the lines above the numbers say.
 #[derive(Debug, Default)]
@@ -36,8 +28,7 @@ pub(super) struct Heading {
     pub lines: Vec<Vec<u8>>,
     /// A line between the names and the table that can only be a row of it.
     pub broken_row: Option<usize>,
-    pub fs: Option<f64>,
-    pub unit: Option<Unit>,
+    pub stated: Statements,
 }
 
 impl Heading {
@@ -63,9 +54,10 @@ impl Heading {
                 }
                 _ => {
                     let text = Encoding::Bytes.decode(bare);
-                    heading.read_statement(&text, width);
+                    heading.stated.read(&text, index + 1);
+                    heading.read_names(&text, width);
                     let is_row = !commented
-                        && heading.fs.is_none()
+                        && heading.stated.rates.is_empty()
                         && (text.contains(char::is_numeric) || text.contains('#'));
                     stray = stray.or(is_row.then_some(index));
                     continue;
@@ -76,10 +68,8 @@ impl Heading {
         heading
     }
 
-    /// Takes what it can use from a line such as `Sample Rate,512 hertz` or `Units:= mV`.
-    fn read_statement(&mut self, line: &str, width: usize) {
-        let lower = line.to_lowercase();
-        self.fs = self.fs.or_else(|| stated_rate(&lower));
+    /// Takes the names from a line such as `Leads: I, II`.
+    fn read_names(&mut self, line: &str, width: usize) {
         let is_mark = |c: char| c.is_whitespace() || ",;:=|\"".contains(c);
         let line = line.trim_matches(is_mark);
         let Some((key, value)) = line.split_once(is_mark) else { return };
@@ -98,8 +88,6 @@ impl Heading {
             {
                 self.names = names.into_iter().map(str::to_owned).collect();
             }
-        } else if let Some(at) = words(line).position(|word| is_one_of(&word, UNIT_KEYS)) {
-            self.unit = self.unit.or_else(|| words(line).nth(at + 1)?.parse().ok());
         }
     }
 }
@@ -124,6 +112,12 @@ fn split(line: &[u8], dialect: Dialect, width: usize) -> Option<Vec<String>> {
     } else if own.len() + 1 == width && own.iter().any(|cell| is_familiar(cell)) {
         // R gives its row names no heading; elsewhere it is the rows that end in a separator.
         return Some(own);
+    } else if filled > width
+        && own[..filled].iter().all(|cell| is_familiar(cell))
+        && own[width..filled].iter().all(|cell| names_other(cell))
+    {
+        // Most rows end before the columns of events.
+        return Some(own[..filled].to_vec());
     }
     let aligned = Encoding::Bytes.decode(line).replace("  ", "\t");
     [b'\t', b',', b';', b' '].into_iter().find_map(|separator| {
@@ -140,7 +134,7 @@ fn are_units(cells: &[String]) -> bool {
     }
     let known = filled.iter().filter(|cell| is_unit(cell)).count();
     2 * known > filled.len() && !filled.iter().any(|cell| standard_lead(cell).is_some())
-        || filled.iter().any(|cell| cell.len() > 1 && cell.parse::<Unit>().is_ok())
+        || filled.iter().any(|cell| cell.len() > 1 && voltage(cell).is_some())
 }
 
 fn are_names(cells: &[String], doubtful: bool) -> bool {
@@ -151,8 +145,9 @@ fn are_names(cells: &[String], doubtful: bool) -> bool {
     let is_statement = first.contains([',', ';', ':', '=', '\t', '|']) && filled.len() == 1
         || filled.len() <= 2
             && (words(first).any(|word| is_one_of(&word, PERSONAL)) && familiar < filled.len()
-                || is_one_of(&key, "lead unit units fs")
-                || stated_rate(&format!("{key} 1")).is_some());
+                || key == "lead"
+                || is_one_of(&key, UNIT_KEYS)
+                || names_rate(&key));
     // Leads may be numbered from 0 or 1, but not with signs and fractions.
     let is_sample = |cell: &&String| decode::real(cell).is_some() && cell.parse::<u16>().is_err();
     if is_statement || 2 * filled.len() < cells.len() || filled.iter().any(is_sample) {
@@ -166,7 +161,7 @@ fn are_names(cells: &[String], doubtful: bool) -> bool {
 }
 
 /// Whether every word of it is one that columns are named with.
-fn is_familiar(name: &str) -> bool {
+pub(super) fn is_familiar(name: &str) -> bool {
     let familiar = |word: String| {
         let stem = stem(&word);
         [TIME, INDEX, SIGNAL].iter().any(|list| is_one_of(stem, list))
@@ -175,32 +170,6 @@ fn is_familiar(name: &str) -> bool {
             || word.len() <= 8 && (names_ecg(&word) || names_other(&word))
     };
     name.contains(char::is_alphabetic) && words(name).all(familiar)
-}
-
-fn stated_rate(lower: &str) -> Option<f64> {
-    let mut start = 0;
-    // Each number, with the text between it and the one before.
-    while let Some(offset) = lower[start..].find(|c: char| c.is_ascii_digit()) {
-        let (key, rest) = lower[start..].split_at(offset);
-        let length =
-            rest.find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',').unwrap_or(rest.len());
-        let letters: String = key.chars().filter(|c| c.is_alphabetic()).collect();
-        let after = words(&rest[length..]).next().unwrap_or_default();
-        if RATE_KEYS.iter().any(|key| letters.contains(key))
-            || words(key).any(|word| is_one_of(&word, "fs srate sfreq"))
-            || after == "hertz" && !letters.contains("filter")
-        {
-            let number = rest[..length].trim_end_matches(['.', ',']);
-            let number = number
-                .strip_suffix(",000")
-                .filter(|k| k.len() == 1)
-                .map_or_else(|| number.replace(',', "."), |thousands| format!("{thousands}000"));
-            let factor = if after == "khz" || letters.ends_with("khz") { 1e3 } else { 1.0 };
-            return number.parse().ok().map(|rate: f64| rate * factor).filter(|&rate| rate > 0.0);
-        }
-        start += offset + length;
-    }
-    None
 }
 
 pub(super) fn unbracket(text: &str) -> &str {
@@ -212,7 +181,7 @@ pub(super) fn is_other_unit(unit: &str) -> bool {
 }
 
 fn is_unit(text: &str) -> bool {
-    text.parse::<Unit>().is_ok()
+    voltage(text).is_some()
         || seconds(text).is_some()
         || is_other_unit(text)
         || is_one_of(&text.to_lowercase(), NO_UNITS)
@@ -220,7 +189,7 @@ fn is_unit(text: &str) -> bool {
 }
 
 /// `V1 (mV)`, `V1 [mV]`, `V1/mV` or `V1_mV` as a name and a unit.
-pub(super) fn split_unit(name: &str) -> (&str, &str) {
+pub(crate) fn split_unit(name: &str) -> (&str, &str) {
     let Some(at) = name.rfind(['(', '[']).or_else(|| name.rfind(['_', '/', ' '])) else {
         return (name, "");
     };
@@ -234,7 +203,7 @@ pub(super) fn split_unit(name: &str) -> (&str, &str) {
     if is_unit(unit) && !bare.is_empty() && !is_lead { (bare, unit) } else { (name, "") }
 }
 
-pub(super) fn names_time(name: &str) -> bool {
+pub(crate) fn names_time(name: &str) -> bool {
     !names_ecg(name) && words(name).any(|word| is_one_of(&word, TIME)) || seconds(name).is_some()
 }
 

@@ -1,39 +1,20 @@
 //! Works out from a file's first lines how its table is laid out.
 
-use std::ops::Range;
-
-use super::cells::{Cell, Dialect, is_grouped};
-use super::heading::{self, Heading, uncomment};
+use super::cells::{Cell, Dialect};
+use super::columns::{Column, find_counters, find_labels};
+use super::heading::{Heading, is_familiar, uncomment};
 use super::lines::Lines;
-use crate::select::{is_one_of, names_ecg, names_other};
-use crate::source::Quantity;
-use crate::timing::seconds;
+use crate::measure::is_grouped;
 use crate::{Error, Result, limits};
 
 /// The lines that are looked at, the bytes of each, and those of them that settle the dialect.
 pub(super) const HEAD_LINES: usize = 512;
 const HEAD_BYTES: usize = 1 << 16;
-const SAMPLE_LINES: usize = 48;
+pub(super) const SAMPLE_LINES: usize = 48;
+/// A cell with more numbers than this is a signal, and no remark.
+const NUMBERS_IN_A_CELL: usize = 100;
 /// The separator of a single column.
-const NONE: u8 = b'\n';
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Role {
-    Signal(Quantity),
-    /// With the seconds in one of its units, if known.
-    Time(Option<f64>),
-    /// Counts the rows.
-    Index,
-    Ignored,
-}
-
-#[derive(Debug)]
-pub(super) struct Column {
-    pub name: String,
-    pub role: Role,
-    /// Its first values.
-    pub head: Vec<f64>,
-}
+pub(super) const NONE: u8 = b'\n';
 
 #[derive(Debug)]
 pub(super) struct Layout {
@@ -69,6 +50,11 @@ impl Layout {
             _ => Error::unsupported("the format is unknown: it is text, but no table of numbers"),
         };
         let mut dialect = dialect(&sample, &head).ok_or_else(no_table)?;
+        if sample.iter().any(|line| holds_a_list(line)) {
+            return Err(Error::unsupported(
+                "a cell holds a long list of numbers, as in a table of several recordings, one in each row",
+            ));
+        }
         let width = usual_width(&sample, dialect);
         if width == 1 {
             dialect.separator = NONE;
@@ -86,7 +72,7 @@ impl Layout {
         let is_data = |row: &Vec<Cell>| {
             let mut cells =
                 (0..width).filter(|&column| numeric[column]).map(|column| row.get(column));
-            cells.clone().any(|cell| matches!(cell, Some(Cell::Number(_))))
+            cells.clone().any(|cell| matches!(cell, Some(Cell::Number(_) | Cell::Voltage(..))))
                 && cells.all(|cell| !matches!(cell, None | Some(Cell::Text)))
         };
         let mut first = first_row(&rows, &is_data).ok_or_else(no_table)?;
@@ -101,6 +87,8 @@ impl Layout {
             return Ok(Self { dialect, heading, columns: None, start });
         }
 
+        // Columns that only some rows reach.
+        let width = width.max(heading.names.len());
         let ends_empty =
             rows.iter().all(|row| matches!(row.get(width - 1), None | Some(Cell::Empty)));
         for cells in [&mut heading.names, &mut heading.units] {
@@ -116,94 +104,25 @@ impl Layout {
         let mut columns: Vec<Column> =
             (0..width).map(|index| Column::of_table(index, &rows, &heading, &table)).collect();
         find_counters(&mut columns);
+        find_labels(&mut columns);
         Ok(Self { dialect, heading, columns: Some(columns), start })
     }
 }
 
-impl Column {
-    pub(super) fn new(name: &str, unit: &str, heading: &Heading, head: Vec<f64>) -> Self {
-        let (name, own_unit) = heading::split_unit(name);
-        let unit = if own_unit.is_empty() { heading::unbracket(unit) } else { own_unit };
-        // `T` and `S` may be leads, which fall as often as they rise.
-        let falls = 20 * head.windows(2).filter(|pair| pair[1] < pair[0]).count() > head.len();
-        let is_time = heading::names_time(name) && !(falls && name.len() <= 2)
-            || seconds(unit).is_some() && !names_ecg(name) && !names_other(name);
-        let role = if is_time {
-            Role::Time(seconds(unit).or(seconds(name)))
-        } else if heading::is_other_unit(unit) {
-            Role::Signal(Quantity::Other(unit.to_owned()))
-        } else {
-            Role::Signal(
-                unit.parse().ok().or(heading.unit).map_or(Quantity::Unstated, Quantity::Voltage),
-            )
-        };
-        Self { name: name.to_owned(), role, head }
-    }
-
-    fn of_table(
-        index: usize,
-        rows: &[&Vec<Cell>],
-        heading: &Heading,
-        table: &Range<usize>,
-    ) -> Self {
-        let cells = || rows.iter().map(|row| row.get(index).copied().unwrap_or(Cell::Empty));
-        let value = |cell| if let Cell::Number(v) | Cell::Clock(v) = cell { v } else { f64::NAN };
-        let [name, unit] =
-            [&heading.names, &heading.units].map(|row| row.get(index).map_or("", |c| c));
-        let mut column = Self::new(name, unit, heading, cells().map(value).collect());
-        let count = |kind: fn(&Cell) -> bool| cells().filter(kind).count();
-        let numbers = count(|cell| matches!(cell, Cell::Number(value) if !value.is_nan()));
-        let is_void = count(|cell| *cell != Cell::Empty) == 0;
-        let is_spare = name.is_empty() && !(heading.names.is_empty() && table.contains(&index))
-            || is_one_of(&name.to_lowercase(), "comment comments note notes remark remarks");
-        if count(|cell| matches!(cell, Cell::Clock(_))) > numbers {
-            column.role = Role::Time(Some(1.0));
-        } else if count(|cell| *cell == Cell::Text) > numbers || is_void && is_spare {
-            column.role = Role::Ignored;
-        }
-        column
-    }
-}
-
-/// Finds the columns that count time or rows and are not named so, and keeps one time column.
-pub(super) fn find_counters(columns: &mut [Column]) {
-    let mut signals =
-        columns.iter().filter(|column| matches!(column.role, Role::Signal(_))).count();
-    for column in columns.iter_mut().filter(|column| matches!(column.role, Role::Signal(_))) {
-        let mut steps: Vec<f64> = column.head.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        steps.sort_by(f64::total_cmp);
-        let step = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
-        let even =
-            steps.iter().filter(|&&own| own > 0.0 && (own - step).abs() <= 1.01 * step).count();
-        let enough = if heading::names_index(&column.name) { 2 } else { 64 };
-        let rises = steps.len() >= enough && 50 * even >= 49 * steps.len();
-        // `i` may head an index, and `I` is a lead.
-        if signals == 1 || !rises || names_ecg(&column.name) && column.name != "i" {
-            break;
-        }
-        let is_index = step == 1.0 || !column.name.is_empty() && heading::names_index(&column.name);
-        column.role = if is_index && step >= 1.0 { Role::Index } else { Role::Time(None) };
-        signals -= 1;
-    }
-    // The finest of several, as where a time of day stands beside the elapsed time.
-    let merit = |column: &Column| match column.role {
-        Role::Time(unit) => {
-            Some((column.head.windows(2).filter(|p| p[1] > p[0]).count(), unit.is_some()))
-        }
-        _ => None,
+/// Whether a quoted cell among others is a list of many numbers.
+fn holds_a_list(line: &[u8]) -> bool {
+    let is_list = |cell: &[u8]| {
+        let parts = cell.split(|byte| b", ;".contains(byte));
+        parts.filter(|part| part.last().is_some_and(u8::is_ascii_digit)).count() > NUMBERS_IN_A_CELL
     };
-    let best = (0..columns.len()).rev().max_by_key(|&index| merit(&columns[index]));
-    for (index, column) in columns.iter_mut().enumerate() {
-        if matches!(column.role, Role::Time(_)) && Some(index) != best {
-            column.role = Role::Ignored;
-        }
-    }
+    line.split(|&byte| byte == b'"').skip(1).step_by(2).any(is_list)
 }
 
 /// The first row with a sample, or that of the missing or broken rows just above it.
 fn first_row(rows: &[Vec<Cell>], is_data: &impl Fn(&Vec<Cell>) -> bool) -> Option<usize> {
     let samples = |row: &[Cell]| {
-        row.iter().filter(|cell| matches!(cell, Cell::Number(value) if !value.is_nan())).count()
+        let is_sample = |cell: &&Cell| !matches!(cell, Cell::Clock(_)) && !cell.value().is_nan();
+        row.iter().filter(is_sample).count()
     };
     let sure = rows.iter().position(|row| is_data(row) && samples(row) > 0);
     let sure = sure.or_else(|| rows.iter().position(is_data))?;
@@ -218,8 +137,7 @@ fn first_row(rows: &[Vec<Cell>], is_data: &impl Fn(&Vec<Cell>) -> bool) -> Optio
 
 fn is_numeric(rows: &[Vec<Cell>], column: usize) -> bool {
     let cells = || rows.iter().filter_map(|row| row.get(column));
-    let values =
-        cells().filter(|cell| matches!(cell, Cell::Clock(_)) || matches!(cell, Cell::Number(_)));
+    let values = cells().filter(|cell| !matches!(cell, Cell::Text | Cell::Empty));
     let real = values.clone().filter(|cell| !matches!(cell, Cell::Number(value) if value.is_nan()));
     let texts = cells().filter(|cell| **cell == Cell::Text).count();
     values.count() > 0 && (4 * real.count() >= texts || texts <= 2)
@@ -236,7 +154,7 @@ fn numbers_the_columns(rows: &[Vec<Cell>]) -> bool {
     rows.len() > 1 && (counts(0) || counts(1)) && (cells.len() > 3 || stands_out)
 }
 
-fn usual_width(sample: &[&[u8]], dialect: Dialect) -> usize {
+pub(super) fn usual_width(sample: &[&[u8]], dialect: Dialect) -> usize {
     let width = |line: &&[u8]| {
         let mut cells = dialect.cells(line);
         std::iter::from_fn(|| cells.next_raw()).count()
@@ -246,12 +164,14 @@ fn usual_width(sample: &[&[u8]], dialect: Dialect) -> usize {
     widths.iter().copied().max_by_key(often).unwrap_or(1)
 }
 
-fn dialect(sample: &[&[u8]], head: &[&[u8]]) -> Option<Dialect> {
+pub(super) fn dialect(sample: &[&[u8]], head: &[&[u8]]) -> Option<Dialect> {
     // For a separator, the numbers that it yields less the cells that it leaves unreadable.
     let score = |separator: u8| {
         let dialect = Dialect { separator, grouping: b"" };
         let cells = || sample.iter().flat_map(|line| dialect.cells(line).take(64));
-        let numbers = cells().filter(|cell| matches!(cell, Cell::Number(_))).count() as i64;
+        let numbers = cells()
+            .filter(|cell| matches!(cell, Cell::Number(_) | Cell::Voltage(..)))
+            .count() as i64;
         let others = cells().map(|cell| match cell {
             Cell::Text => -2,
             Cell::Clock(_) => 1,
@@ -286,7 +206,7 @@ fn is_one_column_with_commas(head: &[&[u8]]) -> bool {
     let rows =
         head[first..].iter().filter(|line| starts_number(line)).map(|line| dialect.texts(line));
     let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    let mut evident = false;
+    let (mut evident, mut is_padded) = (false, false);
     for cells in rows {
         match &cells[..] {
             [whole] if whole.parse::<i64>().is_ok() => evident = true,
@@ -294,17 +214,23 @@ fn is_one_column_with_commas(head: &[&[u8]]) -> bool {
                 if whole.parse::<i64>().is_ok()
                     && digits(fraction.split(['e', 'E']).next().unwrap_or("")) =>
             {
-                evident |= whole == "-0" || fraction.len() > 1 && fraction.starts_with('0');
+                is_padded |= whole == "-0" || fraction.len() > 1 && fraction.starts_with('0');
             }
             _ => return false,
         }
     }
-    let heading = |width| Heading::read(&head[..first], dialect, width).names.len() == width;
-    !heading(2) && (evident || heading(1))
+    let names = |width| {
+        Some(Heading::read(&head[..first], dialect, width).names)
+            .filter(|names| names.len() == width)
+    };
+    // Above such numbers, two unknown words are a key and its value.
+    let has_two_names =
+        names(2).is_some_and(|names| !is_padded || names.iter().all(|name| is_familiar(name)));
+    !has_two_names && (evident || is_padded || names(1).is_some())
 }
 
 /// The marks that group thousands, where another is seen to be the decimal one or none is used.
-fn grouping(sample: &[&[u8]], separator: u8) -> &'static [u8] {
+pub(super) fn grouping(sample: &[&[u8]], separator: u8) -> &'static [u8] {
     let dialect = Dialect { separator, grouping: b"" };
     let is_number = |cell: &String| cell.bytes().all(|byte| b"0123456789+-.,eE".contains(&byte));
     let cells: Vec<String> = sample

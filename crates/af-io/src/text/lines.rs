@@ -1,8 +1,9 @@
 //! The lines of a text file, whatever its encoding and line ends.
 
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
+use crate::blob::Blob;
 use crate::decode::Encoding;
 use crate::{Error, Result};
 
@@ -10,8 +11,9 @@ const CHUNK: u64 = 1 << 16;
 /// Long enough for an hour of one lead in a row.
 const MAX_LINE: usize = 24 << 20;
 
+#[derive(Clone)]
 pub(super) struct Lines {
-    file: File,
+    file: Blob,
     encoding: Encoding,
     buffer: Vec<u8>,
     /// Where in the file the buffer starts, and where in the buffer the next line does.
@@ -21,8 +23,8 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub(super) fn new(file: File, head: &[u8]) -> Result<Self> {
-        let (encoding, mark) = Encoding::of(head);
+    pub(super) fn new(file: Blob) -> Result<Self> {
+        let (encoding, mark) = Encoding::of(&file.head()?);
         let mut lines = Self {
             file,
             encoding,
@@ -33,6 +35,23 @@ impl Lines {
         };
         lines.seek(mark as u64)?;
         Ok(lines)
+    }
+
+    /// The lines between two offsets, as a file of their own.
+    pub(super) fn part(&self, range: Range<u64>) -> Self {
+        Self {
+            file: self.file.part(range),
+            encoding: self.encoding,
+            buffer: Vec::new(),
+            origin: 0,
+            next: 0,
+            transcoded: String::new(),
+        }
+    }
+
+    /// In bytes.
+    pub(super) fn size(&self) -> u64 {
+        self.file.size()
     }
 
     /// Where the next line starts.

@@ -1,82 +1,115 @@
-//! CSV and other tables of numbers, as people and devices save them.
+//! Text: the exports of devices, each by a reader of its own, and any other table of numbers.
 
+pub(crate) mod beats;
 mod cells;
+mod columns;
 mod heading;
 mod layout;
 mod lines;
+mod rows;
+mod statements;
 mod table;
+pub(crate) mod vendors;
 
-use std::fs::File;
+use std::path::Path;
 
-use self::cells::Cell;
-use self::layout::{Column, HEAD_LINES, Layout, Role, find_counters, is_comment};
+use af_record::Message;
+
+use self::columns::{Column, Role};
+use self::layout::Layout;
 use self::lines::Lines;
 use self::table::Table;
+use crate::blob::Blob;
 use crate::gaps::Gaps;
-use crate::source::{Channel, Contents, Source};
-use crate::timing::{Timeline, Timing};
-use crate::{Error, ReadOptions, Result, limits};
+use crate::select::names_ecg;
+use crate::source::{Channel, Contents, Found, Quantity, Source};
+use crate::timing::Timing;
+use crate::{ReadOptions, Result, limits, rate};
+
+#[cfg(feature = "mat")]
+pub(crate) use self::heading::{names_time, split_unit};
 
 /// The rows of a table, and what became of them.
 struct Body {
     source: Box<dyn Source>,
     rows: usize,
     timing: Option<Timing>,
-    /// Runs of blank rows that stand for missing samples.
+    /// Runs of missing samples that blank rows or a counter show.
     gaps: Vec<(usize, u64)>,
 }
 
-pub(crate) fn open(file: File, size: u64, head: &[u8], options: &ReadOptions) -> Result<Contents> {
-    let mut lines = Lines::new(file, head)?;
-    let mut layout = Layout::find(&mut lines)?;
+pub(crate) fn open(blob: Blob, path: &Path, options: &ReadOptions) -> Result<Found> {
+    let lines = Lines::new(blob)?;
+    match vendors::open(&lines, path, options)? {
+        Some(found) => Ok(found),
+        None => Ok(read_general(lines, options)?.into()),
+    }
+}
+
+/// Reads a table of no known device.
+#[cfg(feature = "xlsx")]
+pub(crate) fn open_table(blob: Blob, options: &ReadOptions) -> Result<Contents> {
+    read_general(Lines::new(blob)?, options)
+}
+
+fn read_general(mut lines: Lines, options: &ReadOptions) -> Result<Contents> {
+    let layout = Layout::find(&mut lines)?;
+    // So begins what this crate writes.
+    let implies_millivolts = layout.heading.names.first().is_some_and(|name| name == "time_s");
+    let unit_origin = match &layout.heading.stated.unit {
+        Some((_, line)) => format!("line {line}"),
+        None => "the columns".to_owned(),
+    };
+    let (contents, _) = read_table(lines, layout, options)?;
+    Ok(Contents { implies_millivolts, unit_origin, doubts_unit: true, ..contents })
+}
+
+/// The table's signals, and the number of its rows.
+fn read_table(
+    mut lines: Lines,
+    mut layout: Layout,
+    options: &ReadOptions,
+) -> Result<(Contents, usize)> {
+    let size = lines.size();
     lines.seek(layout.start.0)?;
-    let mut notes = Vec::new();
+    let mut notes = std::mem::take(&mut layout.heading.stated.notes);
     let (columns, body) = match layout.columns.take() {
         Some(columns) => {
-            let body = Table::scan(lines, size, &layout, &columns, &mut notes)?;
+            let body = Table::scan(lines, &layout, &columns, &mut notes)?;
             (columns, body)
         }
-        None => read_leads_in_rows(lines, &layout)?,
+        None => rows::read(lines, &layout)?,
     };
-
-    let stated = layout.heading.fs;
-    let timeline = match body.timing {
-        Some(timing) => timing.finish(stated.or(options.fs).is_some(), &mut notes)?,
-        None => Timeline { fs: None, gaps: body.gaps },
-    };
-    let fs = match (stated, timeline.fs) {
-        (Some(stated), Some(timed)) if (stated / timed - 1.0).abs() > 0.01 => {
-            notes.push(format!("the heading states {stated} Hz, but the time column, which was followed, gives {timed} Hz").into());
-            Some(timed)
-        }
-        _ => stated.or(timeline.fs),
-    };
-    let gaps = Gaps::new(body.rows, &timeline.gaps)?;
+    let is_timed = body.timing.is_some();
+    let times = body.timing.map(|timing| (timing, "the time column".to_owned()));
+    let rate = rate::weigh(layout.heading.stated.rates, times, options.fs, &mut notes)?;
+    let gaps = Gaps::new(body.rows, if is_timed { &rate.gaps } else { &body.gaps })?;
     notes.extend(gaps.note().map(Into::into));
     let channel = |column: &Column| match &column.role {
         Role::Signal(quantity) => {
-            Some(Channel::new(&column.name, quantity.clone(), fs, gaps.count()))
+            Some(Channel::new(&column.name, quantity.clone(), rate.fs, gaps.count()))
         }
         _ => None,
     };
     let channels: Vec<Channel> = columns.iter().filter_map(channel).collect();
     limits::check_expansion(gaps.count() as u64 * channels.len() as u64, size)?;
-    let unread = |(_, column): &(usize, &Column)| {
-        column.role == Role::Ignored && crate::select::names_ecg(&column.name)
-    };
-    for (index, column) in columns.iter().enumerate().filter(unread) {
-        notes.push(
-            format!("left out {}, as column {} does not hold numbers", column.name, index + 1)
-                .into(),
-        );
+    notes.extend(columns.iter().enumerate().filter_map(passed_over));
+    if let Some((unit, line)) = layout.heading.stated.unit {
+        let differs = |c: &Channel| matches!(c.quantity, Quantity::Voltage(own) if own != unit);
+        if channels.iter().any(differs) {
+            let note = format!("line {line} states {unit}, but a column's own unit was followed");
+            notes.push(note.into());
+        }
     }
-    // So begins what this crate writes.
-    let implies_millivolts = layout.heading.names.first().is_some_and(|name| name == "time_s");
-    Ok(Contents {
-        notes,
-        implies_millivolts,
-        ..Contents::new("CSV", channels, (gaps, body.source))
-    })
+    let contents = Contents::new("CSV", channels, (gaps, body.source));
+    Ok((Contents { notes, rate_origin: rate.origin, ..contents }, body.rows))
+}
+
+/// What to say of a column that might have been a lead.
+fn passed_over((index, column): (usize, &Column)) -> Option<Message> {
+    let (name, number) = (&column.name, index + 1);
+    (column.role == Role::Ignored && names_ecg(name))
+        .then(|| format!("left out {name}, as column {number} does not hold numbers").into())
 }
 
 fn timing_of(columns: &[Column]) -> Option<(usize, Timing)> {
@@ -84,59 +117,4 @@ fn timing_of(columns: &[Column]) -> Option<(usize, Timing)> {
         Role::Time(unit) => Some((index, Timing::new(unit, &column.head))),
         _ => None,
     })
-}
-
-/// Reads a table in which each line is a lead, with or without its name in front.
-fn read_leads_in_rows(mut lines: Lines, layout: &Layout) -> Result<(Vec<Column>, Body)> {
-    let (mut columns, mut leads) = (Vec::new(), Vec::<Vec<f64>>::new());
-    let mut number = layout.start.1;
-    while let Some(line) = lines.next_line()? {
-        number += 1;
-        if is_comment(line) || !line.iter().any(u8::is_ascii_alphanumeric) {
-            continue;
-        } else if leads.len() == HEAD_LINES {
-            let most = limits::CHANNELS;
-            return Err(Error::limit(format!(
-                "the table passes the limit of {most} leads in columns or {HEAD_LINES} in rows"
-            )));
-        }
-        let mut cells = layout.dialect.cells(line).peekable();
-        let name = match cells.next_if_eq(&Cell::Text).and(layout.dialect.cells(line).next_raw()) {
-            Some(raw) => layout.dialect.texts(raw).concat(),
-            None => String::new(),
-        };
-        let value = |cell| match cell {
-            Cell::Number(value) | Cell::Clock(value) => Ok(value),
-            Cell::Empty => Ok(f64::NAN),
-            Cell::Text => {
-                Err(Error::damaged(format!("line {number} holds text among its numbers")))
-            }
-        };
-        let mut values = cells.map(value).collect::<Result<Vec<f64>>>()?;
-        if line.trim_ascii_end().ends_with(&[layout.dialect.separator])
-            && values.len() > 1
-            && leads.first().is_none_or(|first| first.len() < values.len())
-        {
-            values.pop();
-        }
-        if let Some(first) = leads.first().filter(|first| first.len() != values.len()) {
-            let (found, expected) = (values.len(), first.len());
-            return Err(Error::damaged(format!(
-                "line {number} has {found} samples, and the first lead {expected}"
-            )));
-        }
-        let head = values[..values.len().min(HEAD_LINES)].to_vec();
-        columns.push(Column::new(&name, "", &layout.heading, head));
-        leads.push(values);
-    }
-    find_counters(&mut columns);
-    let timing = timing_of(&columns).map(|(index, mut timing)| {
-        let line = layout.start.1 + index + 1;
-        leads[index].iter().enumerate().for_each(|(row, &time)| timing.push(row, line, time));
-        timing
-    });
-    let rows = leads.first().map_or(0, Vec::len);
-    let mut roles = columns.iter().map(|column| &column.role);
-    leads.retain(|_| matches!(roles.next(), Some(Role::Signal(_))));
-    Ok((columns, Body { source: Box::new(leads), rows, timing, gaps: Vec::new() }))
 }

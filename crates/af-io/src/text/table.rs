@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use af_linalg::Matrix;
 
-use af_record::Message;
+use af_record::{Message, Unit};
 
 use super::cells::{Cell, Dialect};
-use super::layout::{Column, Layout, Role, is_comment};
+use super::columns::{Column, Role};
+use super::layout::{Layout, is_comment};
 use super::lines::Lines;
 use super::{Body, timing_of};
 use crate::select::names_other;
-use crate::source::Source;
+use crate::source::{Quantity, Source};
 use crate::{Error, ErrorKind, Result};
 
 /// A smaller file is parsed once and kept; a larger one is indexed, and parsed again in windows.
@@ -33,6 +34,8 @@ struct RowParser {
     dialect: Dialect,
     /// For each column, whether it must hold a value.
     strict: Vec<bool>,
+    /// For each column, whether it holds times, and the unit of its voltages.
+    kinds: Vec<(bool, Option<Unit>)>,
     header_lines: Vec<Vec<u8>>,
     values: Vec<f64>,
 }
@@ -50,11 +53,16 @@ impl RowParser {
         let (mut count, mut filled, mut fault) = (0, false, None);
         for cell in self.dialect.cells(line) {
             match (cell, self.values.get_mut(count)) {
-                (Cell::Number(value) | Cell::Clock(value), Some(slot)) => {
+                (Cell::Number(value), Some(slot)) => (*slot, filled) = (value, true),
+                (Cell::Clock(value), Some(slot)) if self.kinds[count].0 => {
                     (*slot, filled) = (value, true)
                 }
+                (Cell::Voltage(value, unit), Some(slot)) if self.kinds[count].1.is_some() => {
+                    let own = self.kinds[count].1.unwrap_or(unit);
+                    (*slot, filled) = (value * (unit.millivolts() / own.millivolts()), true)
+                }
                 (Cell::Empty, Some(slot)) => *slot = f64::NAN,
-                (Cell::Text, Some(slot)) if !self.strict[count] => *slot = f64::NAN,
+                (_, Some(slot)) if !self.strict[count] => *slot = f64::NAN,
                 (Cell::Empty, None) => {}
                 _ => {
                     fault = Some(count);
@@ -86,22 +94,33 @@ impl Table {
     /// Checks every row, so that no window fails later and the length is known.
     pub(super) fn scan(
         mut lines: Lines,
-        size: u64,
         layout: &Layout,
         columns: &[Column],
         notes: &mut Vec<Message>,
     ) -> Result<Body> {
-        let is_strict =
-            |column: &Column| column.role != Role::Ignored && !names_other(&column.name);
+        let is_strict = |column: &Column| {
+            !matches!(column.role, Role::Ignored | Role::Signal(Quantity::Other(_)))
+                && !names_other(&column.name)
+        };
+        let kind = |column: &Column| match column.role {
+            Role::Signal(Quantity::Voltage(unit)) => (false, Some(unit)),
+            _ => (matches!(column.role, Role::Time(_)), None),
+        };
+        let mut sequence =
+            columns.iter().enumerate().find_map(|(index, column)| match column.role {
+                Role::Sequence(period) => Some((index, period, f64::NAN)),
+                _ => None,
+            });
         let mut parser = RowParser {
             dialect: layout.dialect,
             strict: columns.iter().map(is_strict).collect(),
+            kinds: columns.iter().map(kind).collect(),
             header_lines: layout.heading.lines.clone(),
             values: vec![0.0; columns.len()],
         };
         let signals: Vec<usize> =
             (0..columns.len()).filter(|&c| matches!(columns[c].role, Role::Signal(_))).collect();
-        let mut kept = (size <= KEPT_BYTES).then(|| vec![Vec::new(); signals.len()]);
+        let mut kept = (lines.size() <= KEPT_BYTES).then(|| vec![Vec::new(); signals.len()]);
         let mut timing = timing_of(columns);
         let (mut marks, mut gaps) = (Vec::new(), Vec::new());
         let (mut rows, mut number, mut blanks, mut skipped) = (0, layout.start.1, 0, 0);
@@ -125,6 +144,14 @@ impl Table {
                     match std::mem::take(&mut blanks) {
                         run @ ..=SPACING => skipped += run,
                         run => gaps.push((rows, run)),
+                    }
+                    if let Some((column, period, last)) = &mut sequence {
+                        let step = parser.values[*column] - *last;
+                        let lost = if step < 0.0 { step + *period } else { step } - 1.0;
+                        if lost >= 1.0 && lost.is_finite() {
+                            gaps.push((rows, lost as u64));
+                        }
+                        *last = parser.values[*column];
                     }
                     if rows % ROWS_PER_MARK == 0 {
                         marks.push(offset);

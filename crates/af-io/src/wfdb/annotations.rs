@@ -40,8 +40,12 @@ impl Annotation {
 
     /// Whether it marks a QRS complex.
     pub fn is_beat(&self) -> bool {
-        BEATS.contains(self.symbol())
+        is_beat_symbol(self.symbol())
     }
+}
+
+pub(crate) fn is_beat_symbol(symbol: char) -> bool {
+    BEATS.contains(symbol)
 }
 
 /// Reads a WFDB annotation file, named in full, as `100.atr`.

@@ -42,11 +42,16 @@ impl Mat {
 }
 
 impl Encoder for Mat {
-    fn push(&mut self, samples: View<'_>, written: u64) -> Result<()> {
-        if (written + samples.cols() as u64) * samples.rows() as u64 * SINGLE.2 > MAX_BYTES {
+    fn check_length(&self, samples: u64) -> Result<()> {
+        if samples.saturating_mul(self.leads.len() as u64 * SINGLE.2) > MAX_BYTES {
             let reason = "the signal passes the 2 GB that a MAT variable holds; write .hea or .csv";
             return Err(Error::new(ErrorKind::Limit, reason));
         }
+        Ok(())
+    }
+
+    fn push(&mut self, samples: View<'_>, written: u64) -> Result<()> {
+        self.check_length(written + samples.cols() as u64)?;
         let mut bytes = Vec::with_capacity(8 * samples.rows() * samples.cols());
         for t in 0..samples.cols() {
             for value in samples.iter_rows().map(|row| row[t]) {

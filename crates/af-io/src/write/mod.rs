@@ -4,7 +4,7 @@ mod csv;
 mod mat;
 mod wfdb;
 
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -20,6 +20,7 @@ const BLOCK: usize = 16_384;
 /// Writes a recording in the format that the extension names: `.csv`, `.hea` or `.mat`.
 pub fn write(path: impl AsRef<Path>, recording: &Recording) -> Result<()> {
     let mut writer = Writer::create(path, recording.fs(), recording.leads())?;
+    writer.check_length(recording.sample_count())?;
     writer.push(recording.samples())?;
     writer.finish()
 }
@@ -42,6 +43,10 @@ pub struct Writer {
 }
 
 trait Encoder: Send {
+    /// Refuses a number of samples in each lead that the format cannot hold.
+    fn check_length(&self, _samples: u64) -> Result<()> {
+        Ok(())
+    }
     /// Appends samples, of which `written` came before.
     fn push(&mut self, samples: View<'_>, written: u64) -> Result<()>;
     fn finish(self: Box<Self>, path: &Path, written: u64) -> Result<()>;
@@ -59,6 +64,12 @@ impl Writer {
             written: 0,
             encoder: Some(encoder),
         })
+    }
+
+    /// Refuses, before any work is done, so many samples in each lead if the format cannot hold them.
+    pub fn check_length(&self, samples: usize) -> Result<()> {
+        let checked = self.encoder.iter().try_for_each(|it| it.check_length(samples as u64));
+        checked.map_err(|error| error.in_file(&self.path))
     }
 
     /// Appends millivolts, one row per lead. NaN and infinity are written as missing.
@@ -124,19 +135,32 @@ fn encoder(path: &Path, fs: f64, leads: Vec<String>) -> Result<Box<dyn Encoder>>
     })
 }
 
-/// A hidden file beside `path`, so that renaming it is atomic.
-///
+/// Creates a hidden file beside `path` and gives its name, for an output that is to appear whole
+/// or not at all: renaming it to `path` is atomic. The caller renames or removes it.
+pub fn create_draft(path: impl AsRef<Path>) -> io::Result<(File, PathBuf)> {
+    create_hidden(path.as_ref(), File::options())
+}
+
 /// tempfile's own names come from a thread-local generator, which a library that is unloaded must
 /// not start, and its own files are private to their owner.
-fn draft(path: &Path) -> Result<NamedTempFile> {
+pub(crate) fn create_hidden(
+    beside: &Path,
+    mut options: OpenOptions,
+) -> io::Result<(File, PathBuf)> {
+    options.read(true).write(true).create_new(true);
     let mut number = 0_u64;
     loop {
-        let name = path.with_file_name(format!(".afx-{}-{number}", std::process::id()));
-        match File::create_new(&name) {
+        let name = beside.with_file_name(format!(".afx-{}-{number}", std::process::id()));
+        match options.open(&name) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
-            file => return Ok(NamedTempFile::from_parts(file?, TempPath::try_from_path(name)?)),
+            file => return Ok((file?, name)),
         }
     }
+}
+
+fn draft(path: &Path) -> Result<NamedTempFile> {
+    let (file, name) = create_draft(path)?;
+    Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(name)?))
 }
 
 fn publish(draft: NamedTempFile, path: &Path) -> Result<()> {

@@ -2,9 +2,11 @@ use af_record::Unit;
 use roxmltree::Node;
 
 use super::{children, text_of};
+use crate::groups::{self, Group};
+use crate::measure::seconds;
 use crate::source::{Channel, Contents, Quantity};
-use crate::timing::{roundest, seconds};
-use crate::{Error, Result, decode, limits};
+use crate::timing::roundest;
+use crate::{Error, ReadOptions, Result, decode, limits};
 
 /// HL7 wraps each part in a `component`.
 fn parts<'a, 'b>(node: Node<'a, 'b>, name: &'static str) -> impl Iterator<Item = Node<'a, 'b>> {
@@ -21,19 +23,31 @@ fn measure<'a>(node: Node<'a, '_>, name: &'static str) -> Option<(f64, &'a str)>
     Some((decode::real(child.attribute("value")?)?, child.attribute("unit").unwrap_or_default()))
 }
 
-pub(super) fn read(root: Node<'_, '_>) -> Result<Contents> {
+pub(super) fn read(root: Node<'_, '_>, options: &ReadOptions) -> Result<Contents> {
     let rhythms = parts(root, "series").filter(|series| code(*series) != "REPRESENTATIVE_BEAT");
-    let sets: Vec<Node<'_, '_>> = rhythms.flat_map(|series| parts(series, "sequenceSet")).collect();
-    let digits = |set: &&Node<'_, '_>| {
-        let values = parts(**set, "sequence").flat_map(|sequence| children(sequence, "value"));
-        values.map(|value| text_of(value, "digits").split_whitespace().count()).sum::<usize>()
-    };
-    let largest = if sets.len() == 1 { sets.first() } else { sets.iter().rev().max_by_key(digits) };
-    let set =
-        *largest.ok_or_else(|| Error::no_signal("this HL7 aECG file holds no rhythm series"))?;
+    let sets = rhythms.flat_map(|series| parts(series, "sequenceSet")).map(read_set);
+    let sets = sets.collect::<Result<Vec<Group>>>()?;
+    if sets.is_empty() {
+        return Err(Error::no_signal("this HL7 aECG file holds no rhythm series"));
+    }
+    Ok(groups::choose("HL7 aECG", "sets of leads", sets, options))
+}
+
+/// The time of a set's first sample: a quantity, or the time of day of a `YYYYMMDDhhmmss.sss`.
+fn start_s(times: Node<'_, '_>) -> Option<f64> {
+    let (head, unit) = measure(times, "head")?;
+    let stamp = children(times, "head").next()?.attribute("value")?;
+    let part = |range| stamp.get(range).and_then(decode::real);
+    match seconds(unit) {
+        Some(unit) => Some(head * unit),
+        None => Some(3600.0 * part(8..10)? + 60.0 * part(10..12)? + part(12..stamp.len())?),
+    }
+}
+
+fn read_set(set: Node<'_, '_>) -> Result<Group> {
     limits::check_channels(parts(set, "sequence").count().saturating_sub(1))?;
 
-    let (mut channels, mut leads, mut fs) = (Vec::new(), Vec::new(), None);
+    let (mut group, mut fs, mut start) = (Vec::new(), None, None);
     for (index, sequence) in parts(set, "sequence").enumerate() {
         let bad =
             |what| Error::damaged(format!("sequence {} of the aECG series {what}", index + 1));
@@ -43,6 +57,7 @@ pub(super) fn read(root: Node<'_, '_>) -> Result<Contents> {
                 Some(step * if unit.is_empty() { 1.0 } else { seconds(unit)? })
             });
             fs = step.map(|step| roundest(1.0 / step, 1e-5));
+            start = start_s(value);
             continue;
         }
         let (scale, unit) = measure(value, "scale").ok_or_else(|| bad("has no scale"))?;
@@ -57,15 +72,10 @@ pub(super) fn read(root: Node<'_, '_>) -> Result<Contents> {
         let samples = samples.map_err(|_| bad("holds text among its digits"))?;
         let name = code(sequence).strip_prefix("MDC_ECG_LEAD_").unwrap_or(code(sequence));
         let name = if name.eq_ignore_ascii_case("AVRneg") { "-aVR" } else { name };
-        channels.push(Channel::new(name, Quantity::of(unit), None, samples.len()));
-        leads.push(samples);
+        group.push((Channel::new(name, Quantity::of(unit), None, samples.len()), samples));
     }
-    channels.iter_mut().for_each(|channel| channel.fs = fs);
-    let mut contents = Contents::new("HL7 aECG", channels, leads);
-    if sets.len() > 1 {
-        contents
-            .notes
-            .push(format!("of {} sets of leads, the largest was read", sets.len()).into());
+    for (channel, _) in &mut group {
+        (channel.fs, channel.start_s) = (fs, start.unwrap_or(0.0));
     }
-    Ok(contents)
+    Ok(group)
 }

@@ -1,30 +1,30 @@
-//! GE MUSE XML and HL7 aECG. Only the waveforms' own elements are looked at.
+//! GE MUSE XML, Philips Sierra XML and HL7 aECG. Only the waveforms' own elements are looked at.
 
 mod aecg;
 mod muse;
+mod sierra;
+mod xli;
 
-use std::path::Path;
-
+use ::base64::Engine;
 use roxmltree::{Document, Node, ParsingOptions};
 
+use crate::blob::Blob;
+use crate::detect::Format;
 use crate::source::Contents;
-use crate::{Error, Result, decode, limits};
+use crate::{Error, ReadOptions, Result, decode, limits};
 
 const MAX_BYTES: u64 = 1 << 30;
 const MAX_NODES: u32 = 600_000;
 /// The parser compares each attribute of an element with all others.
 const MAX_ATTRIBUTES: usize = 256;
 
-pub(crate) fn open_muse(path: &Path) -> Result<Contents> {
-    open(path, muse::read)
-}
-
-pub(crate) fn open_aecg(path: &Path) -> Result<Contents> {
-    open(path, aecg::read)
-}
-
-fn open(path: &Path, read: fn(Node<'_, '_>) -> Result<Contents>) -> Result<Contents> {
-    let bytes = decode::read_whole(path, MAX_BYTES)?;
+pub(crate) fn open(blob: &Blob, format: Format, options: &ReadOptions) -> Result<Contents> {
+    let read = match format {
+        Format::Muse => muse::read,
+        Format::Sierra => sierra::read,
+        _ => aecg::read,
+    };
+    let bytes = blob.whole(MAX_BYTES)?;
     let text = decode::text(&bytes);
     let text =
         text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}'));
@@ -38,9 +38,9 @@ fn open(path: &Path, read: fn(Node<'_, '_>) -> Result<Contents>) -> Result<Conte
             "an element passes the limit of {MAX_ATTRIBUTES} attributes"
         )));
     }
-    let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };
+    let parsing = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };
     // The parser's own message may quote the file, and so the patient's name.
-    let document = Document::parse_with_options(text, options).map_err(|error| match error {
+    let document = Document::parse_with_options(text, parsing).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => {
             Error::limit(format!("its XML nodes pass the limit of {MAX_NODES}"))
         }
@@ -54,7 +54,11 @@ fn open(path: &Path, read: fn(Node<'_, '_>) -> Result<Contents>) -> Result<Conte
     for node in document.descendants().filter(|node| !node.has_children()) {
         limits::check_depth(node.ancestors().count() - 1)?;
     }
-    read(document.root_element())
+    read(document.root_element(), options)
+}
+
+fn base64(text: &str) -> Option<Vec<u8>> {
+    ::base64::engine::general_purpose::STANDARD.decode(text.replace(char::is_whitespace, "")).ok()
 }
 
 /// The children called `name`, in any namespace.

@@ -51,16 +51,15 @@ fn options_override_the_file_and_say_so() {
 
 #[test]
 fn foreign_files_are_refused_by_name() {
-    let philips: Vec<u8> = "\u{feff}<?xml version='1.0'?><restingecgdata>"
+    let cardiosoft: Vec<u8> = "\u{feff}<?xml version='1.0'?><CardiologyXML>"
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
     for (bytes, name) in [
-        (&b"\x01\x02\x88\0\0\0\0\0\0\0\x88\0\0\0\x14\x14SCPECG"[..], "SCP-ECG"),
-        (&philips, "Philips"),
+        (&cardiosoft[..], "CardioSoft"),
         (b"<html>", "XML"),
         (b"%PDF-1.4", "PDF"),
-        (b"PK\x03\x04", "Excel"),
+        (b"\xD0\xCF\x11\xE0", "Excel"),
         (b"# Created by Octave 7.3.0\n1\n2\n", "save -v7"),
         (b"\x01\x02\x03", "unknown"),
         (b"Dear colleague,\nthank you.\n", "unknown"),

@@ -248,20 +248,19 @@ pub(crate) fn dicom(syntax: &str, claimed: u32) -> Vec<u8> {
     )
 }
 
-pub(crate) fn muse() -> Vec<u8> {
+/// Of whole triples of bytes.
+pub(crate) fn base64(bytes: &[u8]) -> String {
     const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    let sextets = |&[a, b, c]: &[u8; 3]| {
+        [18, 12, 6, 0]
+            .map(|shift| DIGITS[u32::from_be_bytes([0, a, b, c]) as usize >> shift & 63] as char)
+    };
+    bytes.as_chunks().0.iter().flat_map(sextets).collect()
+}
+
+pub(crate) fn muse() -> Vec<u8> {
     let data = |index, name| {
-        let sextets = |&[a, b, c]: &[u8; 3]| {
-            [18, 12, 6, 0].map(|shift| {
-                DIGITS[u32::from_be_bytes([0, a, b, c]) as usize >> shift & 63] as char
-            })
-        };
-        let text: String = shorts(lead(index).map(|value| 2 * value))
-            .as_chunks()
-            .0
-            .iter()
-            .flat_map(sextets)
-            .collect();
+        let text = base64(&shorts(lead(index).map(|value| 2 * value)));
         format!(
             "<LeadData><LeadSampleCountTotal>{COUNT}</LeadSampleCountTotal><LeadID>{name}</LeadID>\
              <LeadAmplitudeUnitsPerBit>0,5</LeadAmplitudeUnitsPerBit><LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>\
@@ -331,7 +330,7 @@ pub(crate) fn mat4() -> Vec<u8> {
     .concat()
 }
 
-fn mat_element(kind: i32, data: &[u8]) -> Vec<u8> {
+pub(crate) fn mat_element(kind: i32, data: &[u8]) -> Vec<u8> {
     [&pack(32, &[kind, data.len() as i32]), data, &[0; 8][..data.len().wrapping_neg() % 8]].concat()
 }
 

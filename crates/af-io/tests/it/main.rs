@@ -1,7 +1,12 @@
 //! The tests of af-io, a module for each property.
 
 mod annotations;
+#[cfg(all(feature = "hdf5", feature = "numpy"))]
+mod arrays;
+mod beats;
 mod channels;
+mod devices;
+mod exports;
 mod fixtures;
 mod holter;
 mod limits;
@@ -12,6 +17,8 @@ mod public_files;
 mod text;
 mod wfdb;
 mod windows;
+#[cfg(feature = "xlsx")]
+mod workbook;
 mod writing;
 
 use std::path::PathBuf;

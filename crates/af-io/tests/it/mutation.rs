@@ -47,8 +47,10 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 #[test]
 fn damaged_files_are_read_or_refused() {
     let mut random = Random::new(1);
-    for (name, files) in
-        fixtures::all().into_iter().chain([("segments", fixtures::wfdb_segments())])
+    for (name, files) in fixtures::all()
+        .into_iter()
+        .chain(exports::all())
+        .chain([("segments", fixtures::wfdb_segments())])
     {
         let (saved, mut refused) = (save(&files), 0);
         for _ in 0..rounds() {
@@ -56,8 +58,10 @@ fn damaged_files_are_read_or_refused() {
             let (path, mut bytes) = (saved.folder.path().join(file), original.clone());
             mutate(&mut bytes, &mut random);
             replace(&path, &bytes);
-            let read = Reader::open(&saved.path, &ReadOptions::default())
-                .and_then(|mut reader| reader.read(0..1000));
+            let options =
+                ReadOptions::default().with_record(1).with_fs((name == "numpy").then_some(500.0));
+            let read =
+                Reader::open(&saved.path, &options).and_then(|mut reader| reader.read(0..1000));
             refused += usize::from(read.is_err());
             let said = read.map_or_else(
                 |error| error.reason().to_owned(),
@@ -84,7 +88,11 @@ fn damaged_annotations_are_read_or_refused() {
 /// Text cannot show that it was cut, and a MAT file only if it was cut within a variable.
 #[test]
 fn a_truncated_binary_file_is_never_read() {
-    for (name, mut files) in fixtures::all().into_iter().filter(|(name, _)| *name != "text") {
+    for (name, mut files) in fixtures::all()
+        .into_iter()
+        .chain(exports::all())
+        .filter(|(name, _)| !["text", "devices"].contains(name))
+    {
         let whole = files.last().unwrap().1.clone();
         for length in [whole.len() / 3, whole.len() * 3 / 5, whole.len() * 9 / 10] {
             files.last_mut().unwrap().1 = whole[..length].to_vec();
@@ -101,12 +109,16 @@ fn write_fuzz_seeds() {
     let more = [
         ("wfdb", fixtures::wfdb_segments()),
         ("annotations", vec![("r", fixtures::annotations())]),
+        ("packed", vec![("r", exports::sheet(&fixtures::csv()))]),
     ];
-    for (index, (target, files)) in fixtures::all().into_iter().chain(more).enumerate() {
+    let lists = beats::lists().into_iter().map(|list| ("devices", vec![("r", list.into())]));
+    let all = fixtures::all().into_iter().chain(exports::all()).chain(more).chain(lists);
+    for (index, (target, files)) in all.enumerate() {
         let content =
             |name| files.iter().find(|file| file.0 == name).map_or(&[][..], |file| &file.1);
         let bytes = match target {
             "wfdb" => ["r.hea", "s.hea", "l.hea", "r.dat"].map(content).join(&0xA5),
+            "devices" if files.len() == 2 => [&files[1].1[..], &files[0].1].join(&0xA5),
             _ => files[0].1.clone(),
         };
         std::fs::create_dir_all(corpus.join(target)).unwrap();

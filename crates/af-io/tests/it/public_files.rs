@@ -130,8 +130,6 @@ fn every_entry_is_matched_or_rightly_refused() {
         match entry["kind"].as_str() {
             Some("annotations") => check_annotations(&path, entry),
             Some(_) => matrices += check_variables(&path, entry),
-            None if name.starts_with("scp/") => refused(ErrorKind::Unsupported, "SCP-ECG"),
-            None if name.starts_with("sierra/") => refused(ErrorKind::Unsupported, "Philips"),
             None if entry.get("reader_error").is_some() => {
                 refused(ErrorKind::NoSignal, "no rhythm")
             }

@@ -229,3 +229,90 @@ fn a_lead_that_is_named_like_time_stays_a_lead() {
     assert_eq!(recording.leads(), ["S", "T"]);
     assert_samples(&recording);
 }
+
+#[test]
+fn a_stated_rate_is_read_in_any_spelling_and_no_other_frequency_is() {
+    for (heading, fs) in [
+        ("# fs = 5.000000e+02", 500.0),
+        ("# Sampling rate: 1,024 Hz", 1024.0),
+        ("# Sampling rate: 1 000 Hz", 1000.0),
+        ("# Abtastrate: 1.000 Hz", 1000.0),
+        ("# Sample rate (kHz): 1.000", 1000.0),
+        ("fs,500,500", 500.0),
+        ("# Sampling rate ch1: 500", 500.0),
+        ("# Sampling rate: 500 Hz (resampled from 1000 Hz)", 500.0),
+        ("# Recorded at 500 samples/s", 500.0),
+        ("# Sampling interval: 2.77778 ms", 360.0),
+        ("# Sample rate: 500 hertz\n# Low pass: 250 hertz\n# Heart rate: 110", 500.0),
+        ("# Resp sampling rate: 25 Hz\n# ECG sampling rate: 500 Hz", 500.0),
+    ] {
+        let recording = read(plain(&format!("{heading}\nII (mV),V1 (mV)\n"))).unwrap();
+        assert_eq!((recording.fs(), recording.notes()), (fs, &[][..]), "{heading}");
+    }
+    assert_refused(
+        read(plain("# Sampling rate: unknown, low pass: 250 hertz\nII,V1\n")),
+        ErrorKind::NeedsOption,
+        "--fs",
+    );
+}
+
+#[test]
+fn evidence_that_conflicts_is_told() {
+    let two_rates = "# fs: 1000\n# Sample rate: 500\n";
+    assert_refused(
+        read(plain(&format!("{two_rates}II,V1\n"))),
+        ErrorKind::NeedsOption,
+        "500 Hz in line 2, 1000 Hz in line 1",
+    );
+    for (heading, note) in [
+        (&*format!("{two_rates}t,II,V1\n"), "500 Hz fits the time column"),
+        ("# fs: 1000\nt,II,V1\n", "the time column steps by 0.002"),
+        ("# Units: uV\nt,II (mV),V1 (mV)\n", "line 1 states uV"),
+        ("# Units: uV\n# Units: V\nt,II,V1\n", "neither was used"),
+        ("t,II (V),V1 (V)\n", "the file states V, in which the leads swing by 100 mV"),
+        ("# Resolution: 4.88 uV\nt,II,V1\n", "line 1 states a gain"),
+    ] {
+        assert_noted(&read(timed(heading)).unwrap(), note);
+    }
+}
+
+#[test]
+fn units_in_cells_counters_and_short_rows_are_understood() {
+    let count = |t: f64| micro(t) as usize / 2;
+    for text in [
+        table("Time,II,V1\n", |t, a, b| format!("{t} sec,{a} mV,{}µV", micro(b))),
+        table("t,II,V1,subject,af\n", |t, a, b| format!("{t},{a},{b},7,{}", u8::from(t > 0.1))),
+        table("fs=500\nII,V1,n\n", |t, a, b| format!("{a},{b},{}", count(t))),
+        table("fs=500\nII,packet,V1\n", |t, a, b| format!("{a},{},{b}", count(t) % 16)),
+        table("t,II,V1,hr\n", |t, a, b| {
+            format!("{t},{a},{b}{}", if count(t) == 9 { ",71" } else { "" })
+        }),
+    ] {
+        assert_fixture(&read(text).unwrap());
+    }
+    assert_refused(
+        read(csv().replace("\n0.1,-0.003", "\n0.1,12:30")),
+        ErrorKind::Damaged,
+        "line 52",
+    );
+}
+
+#[test]
+fn times_that_grow_coarse_make_no_gaps() {
+    for fs in [160.0, 250.0, 1000.0] {
+        let count = 102 * fs as usize;
+        let rows: String =
+            (0..count).map(|t| format!("{:.4e},{}\n", t as f64 / fs, stored(0, t))).collect();
+        let recording = read(rows).unwrap();
+        assert_eq!((recording.fs(), recording.sample_count()), (fs, count));
+    }
+}
+
+#[test]
+fn a_key_and_its_value_above_decimal_commas_are_no_two_leads() {
+    let text =
+        table("fs,500\nKanal,CM5\nYksikkö,mV\n\n", |_, a, _| format!("{a:.3}").replace('.', ","));
+    let recording = read(text).unwrap();
+    assert_eq!(recording.leads().len(), 1);
+    assert_samples(&recording);
+}

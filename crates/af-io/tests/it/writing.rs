@@ -174,3 +174,15 @@ show((rows(x) - 1) / x(end, 1), names(2:end), x(:, 2:end));
         "apt-get install octave",
     );
 }
+
+#[test]
+fn a_length_that_the_format_cannot_hold_is_refused_at_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let check = |name| {
+        af_io::Writer::create(folder.path().join(name), 500.0, &["II", "V1"])
+            .unwrap()
+            .check_length(1 << 28)
+    };
+    assert_refused(check("r.mat"), ErrorKind::Limit, "2 GB");
+    assert!(check("r.hea").is_ok());
+}

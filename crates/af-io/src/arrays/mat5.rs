@@ -4,8 +4,9 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::array::{Array, Values};
 use super::truncated;
-use super::variables::{Array, MAX_TEXT, Values, Variables, field_name, identifier};
+use super::variables::{MAX_TEXT, Variables, field_name, identifier};
 use crate::limits::Inflation;
 use crate::numbers::Scalar::{self, Float, Signed, Unsigned};
 use crate::{Error, Result};
@@ -17,6 +18,7 @@ const UTF8: usize = 16;
 const CELL: usize = 1;
 const STRUCT: usize = 2;
 const CHAR: usize = 4;
+const OBJECT: usize = 17;
 const COMPLEX_OR_LOGICAL: usize = 0x0A00;
 
 /// What is left of a run of elements.
@@ -46,7 +48,7 @@ fn scalar(element: usize) -> Result<Scalar> {
 pub(super) fn read(bytes: Vec<u8>) -> Result<Variables> {
     let (bytes, mut variables) = (Arc::new(bytes), Variables::default());
     let big_endian = bytes[HEADER - 2] == b'M';
-    let mut budget = Inflation::of_file(bytes.len());
+    let mut budget = Inflation::of_file(bytes.len() as u64);
     let mut file = Elements { bytes: &bytes, range: HEADER..bytes.len(), big_endian };
     while file.range.len() >= 8 {
         match file.next()? {
@@ -121,7 +123,15 @@ impl Elements<'_> {
         }
         let flags = self.next()?.1.words().next().ok_or_else(truncated)?;
         let class = flags & 0xFF;
-        if !matches!(class, CELL | STRUCT | CHAR | 6..=15) || flags & COMPLEX_OR_LOGICAL != 0 {
+        if class == OBJECT {
+            // Its name, its type system and its class.
+            let [own_name, _, class] = [(); 3].map(|()| {
+                self.next().map(|(_, text)| identifier(text.content())).unwrap_or_default()
+            });
+            variables.add_object(&name.unwrap_or(own_name), &class);
+            return Ok(());
+        } else if !matches!(class, CELL | STRUCT | CHAR | 6..=15) || flags & COMPLEX_OR_LOGICAL != 0
+        {
             return Ok(());
         }
         let shape: Vec<usize> = self.next()?.1.words().take(64).collect();
@@ -156,7 +166,7 @@ impl Elements<'_> {
             _ => {
                 let (element, data) = self.next()?;
                 let values = data.values(scalar(element)?, count)?;
-                variables.arrays.extend(Array::new(&shape, values).map(|array| (name, array)));
+                variables.arrays.push((name, Array::column_major(shape, values)));
             }
         }
         Ok(())
@@ -173,9 +183,8 @@ impl Elements<'_> {
     fn texts(&mut self, shape: &[usize], count: usize) -> Option<Vec<String>> {
         let (element, data) = self.next().ok().filter(|(_, data)| data.range.len() <= MAX_TEXT)?;
         if element != UTF8 {
-            return Some(
-                Array::new(shape, data.values(scalar(element).ok()?, count).ok()?)?.texts(),
-            );
+            let values = data.values(scalar(element).ok()?, count).ok()?;
+            return Some(Array::column_major(shape.to_vec(), values).texts());
         }
         let text = String::from_utf8_lossy(data.content());
         let rows =

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::variables::{Array, Values, Variables, identifier};
+use super::array::{Array, Values};
+use super::variables::{Variables, identifier};
 use crate::numbers::Scalar::{self, Float, Signed, Unsigned};
 use crate::{Error, Result};
 
@@ -27,7 +28,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Variables> {
         let name = identifier(&bytes[at + 20..start]);
         variables.visit(&name, 0)?;
         let values = Values::Stored { bytes: bytes.clone(), start, scalar, big_endian };
-        let array = Array { rows, cols, values };
+        let array = Array::column_major(vec![rows, cols], values);
         match (kind % 10, complex) {
             (0, 0) => variables.arrays.push((name, array)),
             (1, 0) => variables.add_text(&name, || array.texts()),
