@@ -3,6 +3,8 @@ function panels = plot(r, varargin)
 %   afx.plot(R) draws the best lead into the current figure.
 %   afx.plot(R, 'Lead', NAME) draws another; the spectrum stays that of the best.
 %   PANELS = afx.plot(...) gives the three axes.
+%   A recording longer than 30 s shows its course above them: the episodes of fibrillation (purple)
+%   and flutter (teal), unknown rhythm (grey), and the atrial and ventricular rates.
 %
 %   Example:
 %     afx.plot(afx.extract(afx.simulate()));
@@ -26,21 +28,32 @@ atrial = reshape(r.atrial, numel(ecg), []);
 seconds = (0:numel(ecg) - 1).' / r.fs_hz;
 % Middle tones, which show on white and in MATLAB's dark theme.
 [grey, red, blue] = deal([0.45, 0.45, 0.45], [0.85, 0.2, 0.15], [0.1, 0.45, 0.8]);
+heading = sprintf('rhythm: %s; %s: %s', r.rhythm, r.method, r.verdict);
 
 clf();
-top = panel(0.70, '', [r.leads{lead}, ' (mV)']);
+if isempty(r.windows.start_s)
+    [bottoms, height, over_time] = deal([0.70, 0.46, 0.11], 0.2, []);
+else
+    [bottoms, height] = deal([0.55, 0.36, 0.09], 0.16);
+    over_time = panel(0.74, height, '', 'rate (/min)');
+    course(r, blue, grey);
+    title(sprintf('%s; AF burden %.1f %%', heading, 100 * r.af_burden), 'Interpreter', 'none');
+end
+top = panel(bottoms(1), height, '', [r.leads{lead}, ' (mV)']);
 line(seconds, ecg, 'Color', grey);
 line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o', ...
     'MarkerSize', 3);
-set(top, 'XTickLabel', []);
-title([{sprintf('%s: %s', r.method, r.verdict)}; r.reasons], 'Interpreter', 'none');
+set([over_time, top], 'XTickLabel', []);
+if isempty(over_time)
+    title([{heading}; r.reasons], 'Interpreter', 'none');
+end
 
-middle = panel(0.46, 'time (s)', 'atrial (uV)');
+middle = panel(bottoms(2), height, 'time (s)', 'atrial (uV)');
 line(seconds, 1000 * atrial(:, lead), 'Color', blue);
-linkaxes([top, middle], 'x');
-set([top, middle], 'XLim', [0, r.duration_s]);
+linkaxes([over_time, top, middle], 'x');
+set([over_time, top, middle], 'XLim', [0, r.duration_s]);
 
-bottom = panel(0.11, 'frequency (Hz)', 'mV^2 / Hz');
+bottom = panel(bottoms(3), height, 'frequency (Hz)', 'mV^2 / Hz');
 shown = r.spectrum.frequency_hz <= 20;
 line(r.spectrum.frequency_hz(shown), r.spectrum.density(shown), 'Color', blue);
 line(r.dominant_frequency_hz * [1, 1], [0, max(r.spectrum.density(shown))], 'Color', red, ...
@@ -53,8 +66,29 @@ if nargout > 0
 end
 end
 
-function handle = panel(bottom, across, up)
-handle = axes('Position', [0.15, bottom, 0.8, 0.2], 'Box', 'on', 'XGrid', 'on', 'YGrid', 'on');
+function course(r, atrial_colour, ventricular_colour)
+[windows, episodes] = deal(r.windows, r.episodes);
+highest = 1.15 * max([400; windows.fibrillatory_rate_per_min; windows.heart_rate_per_min]);
+shade(episodes, strcmp(episodes.rhythm, 'fibrillation'), highest, [0.84, 0.76, 0.9]);
+shade(episodes, strcmp(episodes.rhythm, 'flutter'), highest, [0.7, 0.89, 0.91]);
+shade(windows, isnan(windows.af_burden), highest, [0.8, 0.8, 0.8]);
+middles = (windows.start_s + windows.end_s) / 2;
+line(middles, windows.fibrillatory_rate_per_min, 'Color', atrial_colour, 'LineStyle', 'none', ...
+    'Marker', '.', 'MarkerSize', 10);
+line(middles, windows.heart_rate_per_min, 'Color', ventricular_colour);
+set(gca(), 'YLim', [0, highest], 'Layer', 'top');
+end
+
+function shade(spans, chosen, highest, colour)
+if any(chosen)
+    across = [spans.start_s(chosen), spans.end_s(chosen)].';
+    patch(across([1, 2, 2, 1], :), repmat([0; 0; highest; highest], 1, nnz(chosen)), 'w', ...
+        'FaceColor', colour, 'EdgeColor', 'none');
+end
+end
+
+function handle = panel(bottom, height, across, up)
+handle = axes('Position', [0.15, bottom, 0.8, height], 'Box', 'on', 'XGrid', 'on', 'YGrid', 'on');
 xlabel(across);
 ylabel(up, 'Interpreter', 'none');
 end

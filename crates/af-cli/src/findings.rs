@@ -2,13 +2,15 @@
 
 use af_extract::Extraction;
 use af_files::Input;
-use af_report::{key_figures, meaning};
+use af_report::{key_figures, meaning, rhythm_in_words};
 
 use crate::console::columns;
 
-/// The verdict with its reasons, the key figures, and what they were taken from.
+/// The rhythm, the verdict with its reasons, the key figures, and what they were taken from.
 pub(crate) fn text(result: &Extraction, input: &Input) -> String {
-    let mut text = format!("Verdict: {}. {}\n", result.verdict, meaning(result));
+    let (rhythm, detail) = rhythm_in_words(result);
+    let mut text = format!("Rhythm: {rhythm}. {detail}\n");
+    text += &format!("Verdict: {}. {}\n", result.verdict, meaning(result));
     text.extend(result.reasons.iter().map(|reason| format!("  - {reason}\n")));
     let figures = key_figures(result).into_iter();
     let figures = columns(figures.map(|it| vec![it.label.to_owned(), it.value, it.note]));

@@ -8,7 +8,7 @@ use af_report::Report;
 use crate::failure::Result;
 use crate::library_errors::of_report;
 
-fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
@@ -20,6 +20,19 @@ pub(crate) fn ending_in(
     PathBufValueParser::new().try_map(move |path| match extensions.contains(&&*extension(&path)) {
         true => Ok(path),
         false => Err(format!("its extension must be .{}", extensions.join(" or ."))),
+    })
+}
+
+/// A parser for the name of a CSV table or a WFDB annotation file, whose extension is free.
+pub(crate) fn table_or_annotations() -> impl clap::builder::TypedValueParser<Value = PathBuf> {
+    use clap::builder::{PathBufValueParser, TypedValueParser};
+    const OTHER_FORMATS: &str = "afx dat edf hea htm html json mat tsv txt xls xlsx xml";
+    PathBufValueParser::new().try_map(|path| {
+        let own = extension(&path);
+        match own.is_empty() || OTHER_FORMATS.split(' ').any(|other| other == own) {
+            false => Ok(path),
+            true => Err("its extension must be .csv, or a name for WFDB annotations, such as .af"),
+        }
     })
 }
 

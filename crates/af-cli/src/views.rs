@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use af_extract::{Extraction, Summary};
-use af_files::{Draft, Input, table};
+use af_files::{Draft, Input, annotate_episodes, table};
 use af_report::Report;
 use clap::Args;
 use serde::Serialize;
@@ -19,6 +19,9 @@ pub(crate) struct Views {
     /// Write the result's table over time: a row for each ten seconds of a long recording
     #[arg(long, value_name = "OUT.csv", value_parser = output::ending_in(&["csv"]))]
     table: Option<PathBuf>,
+    /// Write the episodes of fibrillation and flutter: a table (.csv), or WFDB annotations (such as .af)
+    #[arg(long, value_name = "OUT", value_parser = output::table_or_annotations())]
+    episodes: Option<PathBuf>,
     /// Print everything as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -35,7 +38,7 @@ struct Json<'a> {
 
 impl Views {
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.report.iter().chain(&self.table)
+        self.report.iter().chain(&self.table).chain(&self.episodes)
     }
 
     pub(crate) fn drafts(&self, input: &mut Input, result: &Extraction) -> Result<Vec<Draft>> {
@@ -45,6 +48,11 @@ impl Views {
         }
         if let Some(path) = &self.table {
             drafts.push(Draft::new(path, |out| table::over_time(out, result, input.start_s()))?);
+        }
+        if let Some(path) = &self.episodes {
+            let write =
+                if output::extension(path) == "csv" { table::episodes } else { annotate_episodes };
+            drafts.push(Draft::new(path, |out| write(out, result, input.start_s()))?);
         }
         Ok(drafts)
     }

@@ -79,7 +79,7 @@ impl Extractor {
         let slow_leads = |x: &Matrix| prepared.expansion.view().mul(meter.slow(x.view()).view());
         let background = output.background.as_ref().map(slow_leads).transpose()?;
         let locked = output.locked.map_or_else(|| Locked::find(prepared.x.view(), beats), Ok)?;
-        let assessment = rhythm::assess(&prepared, beats, locked)?;
+        let assessment = rhythm::assess(&prepared, output.interference.as_ref(), locked)?;
         let subject = Subject {
             prepared: &prepared,
             atrial: &atrial,
@@ -93,7 +93,8 @@ impl Extractor {
         };
         let measured = meter.measure(&subject)?;
         let (verdict, reasons) =
-            Evidence::gather(&subject, &measured, &output, locked, self.in_windows)?.judge();
+            Evidence::gather(&subject, &measured, &output, locked, &assessment, self.in_windows)?
+                .judge();
 
         prepared.restore_gaps(&mut atrial);
         let (spatial_filter, topography) =

@@ -33,7 +33,7 @@ macro_rules! measures {
 }
 
 measures! {
-    DOMINANT_FREQUENCY: "dominant_frequency_hz", "Hz", true, "The highest spectral peak in 3-12 Hz";
+    DOMINANT_FREQUENCY: "dominant_frequency_hz", "Hz", true, "The highest spectral peak in 3-12 Hz; in flutter, the fundamental";
     FIBRILLATORY_RATE: "fibrillatory_rate_per_min", "/min", true, "The dominant frequency per minute";
     FREQUENCY_SLOPE: "frequency_slope_hz_per_min", "Hz/min", false, "The drift of the dominant frequency";
     SPECTRAL_CONCENTRATION: "spectral_concentration", "", true, "The share of power at 0.82-1.17 times the dominant frequency";

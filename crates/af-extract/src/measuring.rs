@@ -14,6 +14,8 @@ use crate::{Measure, Measures, Result, TrackPoint, TrendPoint, frequencies};
 /// Amplitudes, entropy and sources are taken at about this rate, above this frequency.
 const SLOW_HZ: f64 = 100.0;
 const BASELINE_HZ: f64 = 2.0;
+/// The peak of flutter is sought this near its fundamental: two bins of the spectrum.
+const FLUTTER_REACH_HZ: f64 = 0.25;
 const TREND_WINDOW_S: f64 = 2.56;
 const TREND_STEP_S: f64 = 1.0;
 /// A lead of which the noise filter kept less has no amplitude worth restoring.
@@ -169,7 +171,8 @@ impl Meter {
             let (mut measures, clarity) = match &shared {
                 Some(shared) if alike => shared.clone(),
                 _ => {
-                    let measures = self.shape_measures(&spectrum(lead), row, &times);
+                    let measures =
+                        self.shape_measures(&spectrum(lead), row, &times, subject.flutter_hz);
                     let clarity = subject.clarity(lead, &measures);
                     (measures, clarity)
                 }
@@ -234,9 +237,18 @@ impl Meter {
     }
 
     /// The measures of one lead that do not depend on its scale.
-    fn shape_measures(&self, row: &[f64], slow: &[f64], beats_s: &[f64]) -> Measures {
+    fn shape_measures(
+        &self,
+        row: &[f64],
+        slow: &[f64],
+        beats_s: &[f64],
+        flutter_hz: Option<f64>,
+    ) -> Measures {
         let spectrum = metrics::spectrum_with_gaps(&self.welch, row);
-        let peak = Concentration::BONIZZI.measure(&spectrum);
+        let around = |hz: f64| (hz - FLUTTER_REACH_HZ, hz + FLUTTER_REACH_HZ);
+        let search_hz = flutter_hz.map_or(metrics::ATRIAL_BAND_HZ, around);
+        let concentration = Concentration::new(search_hz, Concentration::BONIZZI.band);
+        let peak = concentration.measure(&spectrum);
         let frequency = peak.map(|peak| peak.frequency_hz);
         let residue = metrics::ventricular_residue(slow, self.slow_fs(), beats_s);
         let mut measures = Measures::default();
@@ -244,7 +256,7 @@ impl Meter {
             (Measure::DOMINANT_FREQUENCY, frequency),
             (Measure::FIBRILLATORY_RATE, frequency.map(|hertz| 60.0 * hertz)),
             (Measure::SPECTRAL_CONCENTRATION, peak.map(|peak| peak.concentration)),
-            (Measure::HARMONIC_CONCENTRATION, Concentration::BONIZZI.with_harmonics(&spectrum)),
+            (Measure::HARMONIC_CONCENTRATION, concentration.with_harmonics(&spectrum)),
             (Measure::ORGANISATION_INDEX, metrics::organisation_index(&spectrum)),
             (Measure::SPECTRAL_ENTROPY, metrics::spectral_entropy(&spectrum)),
             (

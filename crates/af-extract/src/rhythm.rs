@@ -1,20 +1,35 @@
 //! The pipeline's step that says what the atria do.
 
+use std::borrow::Cow;
+
 use af_beats::{Beats, Locked};
+use af_linalg::{Matrix, View};
 use af_record::Recording;
-use af_rhythm::{Assessment, Episode, Evidence, Model, Polarity};
+use af_rhythm::{Assessment, Context, Episode, Evidence, Model, Polarity};
 
 use crate::contain::contained;
 use crate::prepare::Prepared;
 use crate::{Extraction, Extractor, Measure, Result, Verdict};
 
-fn gather(prepared: &Prepared, beats: &Beats, locked: Locked) -> Result<Evidence> {
-    Ok(Evidence::gather(prepared.x.view(), beats, locked, &prepared.blank())?)
+fn gather(prepared: &Prepared, x: View<'_>, beats: &Beats, locked: Locked) -> Result<Evidence> {
+    let context = Context::new(locked)
+        .with_gaps(prepared.blank())
+        .with_high_pass(prepared.passband.is_high_passed());
+    Ok(Evidence::gather(x, beats, &context)?)
 }
 
-/// It rests on the ECG and its beats, and so is the same for every method.
-pub(crate) fn assess(prepared: &Prepared, beats: &Beats, locked: Locked) -> Result<Assessment> {
-    Ok(Model::fitted().assess(&gather(prepared, beats, locked)?))
+/// It rests on the ECG and its beats, and so is the same for every method, but for the
+/// `interference` that one has taken out: tremor would pass for flutter.
+pub(crate) fn assess(
+    prepared: &Prepared,
+    interference: Option<&Matrix>,
+    locked: Locked,
+) -> Result<Assessment> {
+    let mut x = Cow::Borrowed(&prepared.x);
+    if let Some(interference) = interference {
+        x.to_mut().add_scaled(-1.0, interference.view())?;
+    }
+    Ok(Model::fitted().assess(&gather(prepared, x.view(), &prepared.beats, locked)?))
 }
 
 impl Extractor {
@@ -23,7 +38,7 @@ impl Extractor {
         contained(|| {
             let prepared = Prepared::new(strip, &self.options)?;
             let beats = &prepared.beats;
-            gather(&prepared, beats, Locked::find(prepared.x.view(), beats)?)
+            gather(&prepared, prepared.x.view(), beats, Locked::find(prepared.x.view(), beats)?)
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod beats;
 mod cohort;
+mod episodes;
 mod error;
 mod input;
 mod output;
@@ -16,6 +17,7 @@ pub use af_io::ReadOptions;
 pub use af_record::{Host, Message, Recording};
 pub use beats::BeatList;
 pub use cohort::{Cohort, CohortRun, Tally};
+pub use episodes::annotate_episodes;
 pub use error::{Cause, Error, Result};
 pub use input::{Input, Selection, load_saved, pieces};
 pub use output::{Draft, check_outputs};

@@ -1,10 +1,10 @@
-//! The two CSV tables: a row for each record, and a row for each window.
+//! The CSV tables: a row for each record, for each window, or for each episode.
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use af_extract::fields::{self, Data, Output};
+use af_extract::fields::{self, Data, Field, Output};
 use af_extract::{Extraction, Measure, Notice};
 
 /// The released columns of the record table, which keep their places. Any other field follows.
@@ -76,8 +76,15 @@ pub(crate) fn lead_cells(result: &Extraction) -> impl Iterator<Item = String> {
 
 /// A strip is one row. Times are the file's own: `from_s` is where the result begins in it.
 pub fn over_time(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
-    let windows = result.over_time();
-    let mut columns = fields::of_windows(&windows, &result.leads);
+    write_spans(out, fields::of_windows(&result.over_time(), &result.leads), from_s)
+}
+
+/// A row for each episode. Times are the file's own here too.
+pub fn episodes(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
+    write_spans(out, fields::of_episodes(&result.episodes), from_s)
+}
+
+fn write_spans(out: &mut dyn Write, mut columns: Vec<Field<'_>>, from_s: f64) -> io::Result<()> {
     for column in columns.iter_mut().filter(|column| ["start_s", "end_s"].contains(&column.name)) {
         if let Data::Numbers(times) = &mut column.data {
             // To the microsecond, or the sum would show its rounding.
@@ -89,7 +96,7 @@ pub fn over_time(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::R
     }
     let mut table = csv::Writer::from_writer(out);
     table.write_record(columns.iter().map(|column| column.name))?;
-    for row in 0..windows.len() {
+    for row in 0..columns[0].data.count() {
         table.write_record(columns.iter().map(|column| cell(&column.data, row)))?;
     }
     table.flush()

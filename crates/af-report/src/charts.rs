@@ -7,6 +7,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::labels::rounded;
+use crate::rhythm::flutter_leads;
 
 pub(crate) const BLUE: RGBColor = RGBColor(0x14, 0x55, 0xa8);
 pub(crate) const GREY: RGBColor = RGBColor(0x5b, 0x64, 0x70);
@@ -70,6 +71,35 @@ pub(crate) fn spectrum(result: &Extraction) -> Drawn<Option<String>> {
         }
         let curve = AreaSeries::new(points, 0.0, BLUE.mix(0.2)).border_style(BLUE.stroke_width(3));
         chart.draw_series(curve).map(drop)
+    })
+}
+
+/// The mean flutter wave of some leads side by side, twice over and at one scale.
+pub(crate) fn flutter_waves(result: &Extraction) -> Drawn<Option<String>> {
+    const PANELS: usize = 4;
+    let (leads, wave) = (flutter_leads(result), &result.flutter_wave);
+    let values = leads.iter().flat_map(|&lead| wave.row(lead));
+    let top = 1.15e3 * values.fold(0.0, |top, value| value.abs().max(top));
+    if !top.is_normal() {
+        return Ok(None);
+    }
+    let milliseconds = |sample: usize| 1e3 * sample as f64 / result.fs_hz;
+    svg((2 * SIZE.0 + 40, 330), |area| {
+        for (panel, &lead) in area.split_evenly((1, PANELS)).iter().zip(&leads) {
+            let across = 0.0..milliseconds(2 * wave.cols());
+            let mut chart = frame(panel).margin_top(48).build_cartesian_2d(across, -top..top)?;
+            let mut mesh = chart.configure_mesh();
+            mesh.max_light_lines(0).bold_line_style(RULE).axis_style(GREY).label_style(font(&GREY));
+            mesh.y_labels(5).y_label_formatter(&|microvolts| rounded(*microvolts));
+            mesh.x_labels(4).x_label_formatter(&|time| rounded(*time)).draw()?;
+            let twice = wave.row(lead).repeat(2).into_iter().enumerate();
+            let points: Vec<_> = twice.map(|(t, value)| (milliseconds(t), 1e3 * value)).collect();
+            chart.draw_series([PathElement::new(points, BLUE.stroke_width(4))])?;
+            let polarity = result.flutter_polarity(lead).map_or("", |it| it.name());
+            let title = format!("{}: {polarity}", result.leads[lead]);
+            panel.draw_text(&title, &font(&BLACK), (96, 8))?;
+        }
+        Ok(())
     })
 }
 

@@ -54,6 +54,20 @@ impl Excerpt {
         Ok(Self { ecg: input.read(span.clone())?, span })
     }
 
+    /// One line of the ECG around a change of rhythm, which it marks.
+    pub(crate) fn border(input: &mut Input, result: &Extraction, at_s: f64) -> Result<Paper> {
+        let (at, line) = ((at_s * result.fs_hz).round() as usize, line_samples(result.fs_hz));
+        let end = (at.saturating_sub(line / 2) + line).min(result.sample_count);
+        let span = end.saturating_sub(line)..end;
+        let excerpt = Self { ecg: input.read(span.clone())?, span };
+        let mut paper = excerpt.sheet(input, result, 0..excerpt.span.len());
+        paper.mark(at - excerpt.span.start);
+        for lead in leads_to_show(result, 2) {
+            paper.add_ecg(&result.leads[lead], excerpt.ecg.samples().row(lead));
+        }
+        Ok(paper)
+    }
+
     /// The result of a long file keeps no samples, so this stretch is extracted again.
     fn atrial(&self, input: &mut Input, result: &Extraction) -> Result<Matrix> {
         if result.atrial.cols() == result.sample_count {

@@ -4,6 +4,8 @@ use af_extract::{Extraction, Measure, Verdict};
 use af_files::words::count;
 use serde::Serialize;
 
+use crate::rhythm;
+
 /// One key figure.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -20,7 +22,7 @@ pub struct Finding {
 pub fn meaning(result: &Extraction) -> &'static str {
     match result.verdict {
         Verdict::Good if !result.windows.is_empty() => {
-            "The figures are medians over the stretches with clear f-waves."
+            "The figures are medians over the episodes, where their f-waves are clear."
         }
         Verdict::Good => "The f-waves stand clear of noise and of the ventricles.",
         Verdict::Doubtful => "There may be f-waves. Look at the signal before you use a figure.",
@@ -34,12 +36,14 @@ pub fn key_figures(result: &Extraction) -> Vec<Finding> {
     let atrial = |measure| result.measures.get(measure).filter(|_| usable);
     let lead = &result.leads[result.best_lead];
     let figures = [
+        rhythm::burden(result),
         time_with_f_waves(result),
         atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
             label: "Atrial rate",
             value: format!("{:.0} /min", 60.0 * hz),
             note: format!("{hz:.2} Hz, cycle {:.0} ms", 1e3 / hz),
         }),
+        rhythm::conduction(result).filter(|_| usable),
         atrial(Measure::AMPLITUDE_PEAK_TO_PEAK).map(|height| Finding {
             label: "f-wave height",
             value: format!("{height:.0} µV"),
@@ -67,18 +71,22 @@ pub fn key_figures(result: &Extraction) -> Vec<Finding> {
     figures.into_iter().flatten().collect()
 }
 
+/// A short episode in a day is not nothing, and a short pause is not everything.
+pub(crate) fn percent(share: f64) -> String {
+    match 100.0 * share {
+        share if share > 0.0 && share < 1.0 => "<1 %".to_owned(),
+        share if share > 99.0 && share < 100.0 - 1e-6 => ">99 %".to_owned(),
+        share => format!("{share:.0} %"),
+    }
+}
+
 fn time_with_f_waves(result: &Extraction) -> Option<Finding> {
     let whole = result.windows.last()?.end_s;
     let seconds = |verdict| {
         let windows = result.windows.iter().filter(|window| window.verdict == verdict);
         windows.fold(0.0, |sum, window| sum + window.end_s - window.start_s)
     };
-    // A short episode in a day is not nothing, and a short pause is not everything.
-    let percent = |verdict| match 100.0 * seconds(verdict) / whole {
-        share if share > 0.0 && share < 1.0 => "<1 %".to_owned(),
-        share if share > 99.0 && share < 100.0 - 1e-6 => ">99 %".to_owned(),
-        share => format!("{share:.0} %"),
-    };
+    let percent = |verdict| percent(seconds(verdict) / whole);
     Some(Finding {
         label: "Clear f-waves",
         value: percent(Verdict::Good),

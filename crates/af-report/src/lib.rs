@@ -9,6 +9,7 @@ mod labels;
 mod page;
 mod paper;
 mod report;
+mod rhythm;
 mod timeline;
 
 pub use af_extract::{Extraction, Method, View};
@@ -17,3 +18,4 @@ pub use comparison::Comparison;
 pub use error::{Error, Result};
 pub use findings::{Finding, key_figures, meaning};
 pub use report::Report;
+pub use rhythm::rhythm_in_words;

@@ -35,6 +35,8 @@ pub(crate) struct Paper {
     /// The left edge and the width of each T-Q interval.
     tq_intervals: Vec<(f64, f64)>,
     ticks: Vec<(f64, String)>,
+    /// Where the rhythm changes.
+    mark: Option<f64>,
     traces: Vec<Trace>,
 }
 
@@ -118,8 +120,14 @@ impl Paper {
                 .map(|tq| (x(tq.start), length(tq.len())))
                 .collect(),
             ticks: seconds.map(tick).collect(),
+            mark: None,
             traces: Vec::new(),
         }
+    }
+
+    /// Draws a line at this sample of the sheet.
+    pub(crate) fn mark(&mut self, sample: usize) {
+        self.mark = Some(LEFT + (10.0 * sample as f64 / self.fs * MM_PER_S).round() / 10.0);
     }
 
     /// The ECG as it was recorded, less its offset, in as many boxes as it needs.

@@ -1,6 +1,6 @@
-//! The verdict and the figures of a long recording over time, as SVG.
+//! The rhythm, the verdict and the figures of a long recording over time, as SVG.
 
-use af_extract::{Extraction, Measure, Verdict, Window};
+use af_extract::{Extraction, Measure, Rhythm, Verdict, Window};
 use af_linalg::stats::median;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -17,6 +17,10 @@ const AXIS_HEIGHT: u32 = 44;
 const LABEL_WIDTH: u32 = 350;
 const RIGHT_MARGIN: u32 = 50;
 
+const FIBRILLATION: RGBColor = RGBColor(0x7b, 0x3f, 0xa0);
+const FLUTTER: RGBColor = RGBColor(0x12, 0x9a, 0xa8);
+const OTHER: RGBColor = RGBColor(0xee, 0xf1, 0xf4);
+const UNKNOWN: RGBColor = RGBColor(0x9a, 0xa1, 0xab);
 const AMBER: RGBColor = RGBColor(0xf0, 0xb4, 0x3c);
 const COLOURS: [(Verdict, RGBColor); 3] = [
     (Verdict::Good, RGBColor(0x1a, 0x7f, 0x4b)),
@@ -52,10 +56,12 @@ pub(crate) fn draw(result: &Extraction, from_s: f64) -> Drawn<Option<String>> {
     let timeline = Timeline { columns, from_s, length_s };
     let atrial = if result.verdict == Verdict::Unusable { PANELS.len() - 1 } else { 0 };
     let panels = &PANELS[atrial..];
-    let height = BAND_HEIGHT + PANEL_HEIGHT * panels.len() as u32;
+    let height = 2 * BAND_HEIGHT + PANEL_HEIGHT * panels.len() as u32;
     svg((WIDTH, height + AXIS_HEIGHT), |area| {
-        let (band, mut rest) = area.split_vertically(BAND_HEIGHT);
+        let (episodes, rest) = area.split_vertically(BAND_HEIGHT);
+        let (band, mut rest) = rest.split_vertically(BAND_HEIGHT);
         timeline.time_axis(area, height)?;
+        timeline.rhythms(&episodes, result)?;
         timeline.verdicts(&band)?;
         for &panel in panels {
             let own;
@@ -109,7 +115,7 @@ impl Timeline<'_> {
         for time in times.filter(|time| *time <= self.from_s + self.length_s) {
             let width = f64::from(WIDTH - LABEL_WIDTH - RIGHT_MARGIN);
             let x = LABEL_WIDTH as i32 + (width * (time - self.from_s) / self.length_s) as i32;
-            area.draw(&PathElement::new([(x, BAND_HEIGHT as i32), (x, height as i32)], RULE))?;
+            area.draw(&PathElement::new([(x, 2 * BAND_HEIGHT as i32), (x, height as i32)], RULE))?;
             let label =
                 if step >= 3600.0 { format!("{:.0} h", time / 3600.0) } else { clock(time) };
             area.draw_text(
@@ -119,6 +125,31 @@ impl Timeline<'_> {
             )?;
         }
         Ok(())
+    }
+
+    /// The episodes, each wide enough to see, over the columns' shares of unknown rhythm.
+    fn rhythms(&self, area: &Area<'_>, result: &Extraction) -> Drawn {
+        let mut chart = frame(area, "Rhythm")?
+            .margin_top(0)
+            .build_cartesian_2d(0.0..self.length_s, 0.0..1.0)?;
+        let bar = |(start, end), height, colour: RGBColor| {
+            Rectangle::new([(start, 0.0), (end, height)], colour.filled())
+        };
+        chart.draw_series([bar((0.0, self.length_s), 1.0, OTHER)])?;
+        chart.draw_series(self.columns.iter().filter_map(|column| {
+            let unknown = column.iter().filter(|window| window.af_burden.is_none()).count();
+            (unknown > 0).then(|| bar(span(column), unknown as f64 / column.len() as f64, UNKNOWN))
+        }))?;
+        let least_s = 2.0 * self.length_s / f64::from(WIDTH);
+        let mut drawn_s = 0.0;
+        let bars = result.episodes.iter().filter_map(|it| {
+            let colour = if it.rhythm == Rhythm::Flutter { FLUTTER } else { FIBRILLATION };
+            (it.end_s > drawn_s).then(|| {
+                drawn_s = it.end_s.max(it.start_s + least_s);
+                bar((it.start_s, drawn_s), 1.0, colour)
+            })
+        });
+        chart.draw_series(bars).map(drop)
     }
 
     /// In each column, the share of each verdict from the bottom up.

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use af_beats::Beat;
+use af_linalg::stats;
 
 /// A change of the log interval above this says no more: it is a premature beat or a pause.
 const LARGEST_CHANGE: f64 = 0.2;
 /// The spread that each of [`Cue::values`] has within one rhythm at the least.
-const LEAST_SPREAD: [f64; 3] = [0.03, 0.05, 0.1];
+const LEAST_SPREAD: [f64; 3] = [0.02, 0.04, 0.1];
 /// Each side of a border needs this many beats to have a mean and a spread.
 const FEWEST_BEATS: usize = 2;
 
@@ -36,22 +37,45 @@ impl Cue {
         };
         (1..beats.len()).filter_map(cue).collect()
     }
+
+    pub(crate) fn interval_s(&self) -> f64 {
+        self.values[0].exp()
+    }
 }
 
-/// Minus the log likelihood of these beats, if each value is normal with its own mean and spread.
+/// Minus the log likelihood of these beats, if each value has a Laplace distribution of its own.
+/// Its long tails let a premature beat or a pause stay with the rhythm that it is nearer to.
 fn misfit(cues: &[Cue]) -> f64 {
     let of_value = |(k, least): (usize, f64)| {
-        let values: Vec<f64> = cues.iter().map(|cue| cue.values[k]).collect();
-        (af_linalg::stats::variance(&values) + least * least).ln()
+        let middle = stats::median(cues.iter().map(|cue| cue.values[k]));
+        let distance: f64 = cues.iter().map(|cue| (cue.values[k] - middle).abs()).sum();
+        (distance / cues.len() as f64 + least).ln()
     };
-    0.5 * cues.len() as f64 * LEAST_SPREAD.into_iter().enumerate().map(of_value).sum::<f64>()
+    cues.len() as f64 * LEAST_SPREAD.into_iter().enumerate().map(of_value).sum::<f64>()
 }
 
-/// The last beat of the earlier rhythm: the one in `allowed_s` that best parts the beats in two.
-pub(crate) fn place(cues: &[Cue], allowed_s: Range<f64>) -> Option<f64> {
-    let splits = (FEWEST_BEATS..=cues.len().checked_sub(FEWEST_BEATS)?)
-        .map(|count| (cues[count - 1].time_s, cues.split_at(count)))
-        .filter(|(time, _)| allowed_s.start < *time && *time < allowed_s.end);
-    let misfits = splits.map(|(time, (before, after))| (misfit(before) + misfit(after), time));
-    misfits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, time)| time)
+/// Where a run of beats is best parted in two.
+pub(crate) struct Border {
+    /// The last beat of the earlier rhythm, and the first of the later.
+    pub(crate) last_s: f64,
+    pub(crate) first_s: f64,
+    /// The log likelihood that the parting gains, for each beat.
+    pub(crate) gain: f64,
+}
+
+impl Border {
+    /// The best one whose beats lie in `allowed_s`.
+    pub(crate) fn find(cues: &[Cue], allowed_s: Range<f64>) -> Option<Self> {
+        let whole = misfit(cues);
+        let after = |count: usize| Self {
+            last_s: cues[count - 1].time_s,
+            first_s: cues[count].time_s,
+            gain: (whole - misfit(&cues[..count]) - misfit(&cues[count..])) / cues.len() as f64,
+        };
+        let is_allowed = |&count: &usize| {
+            allowed_s.start < cues[count - 1].time_s && cues[count].time_s < allowed_s.end
+        };
+        let counts = (FEWEST_BEATS..=cues.len().checked_sub(FEWEST_BEATS)?).filter(is_allowed);
+        counts.map(after).max_by(|a, b| a.gain.total_cmp(&b.gain))
+    }
 }

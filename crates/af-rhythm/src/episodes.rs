@@ -7,15 +7,19 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use crate::border::{self, Cue};
+use crate::border::{Border, Cue};
 use crate::{Assessment, Rhythm};
 
 // Chosen on the annotated Holters of the public data.
 /// A stretch of this length counts with its log odds, up to this size.
 const UNIT_S: f64 = 10.0;
 const MOST_LOG_ODDS: f64 = 5.0;
-/// The log odds that a change of state costs. An episode has to pay for two.
-const CHANGE_COST: f64 = 4.0;
+/// Taken off the log odds, as a day gives a false episode more chances than a strip does.
+const DOUBT: f64 = 0.4;
+/// The log odds that a change of state costs, where the beats show none and where they show a plain
+/// one, and the gain of a [`Border`] in those two cases. An episode has to pay for two changes.
+const CHANGE_COST: (f64, f64) = (5.0, 1.5);
+const ABRUPT_GAIN: (f64, f64) = (0.3, 0.8);
 /// A border may move this far to a beat, judged by the beats this far around it.
 const BORDER_REACH_S: f64 = 10.0;
 const BORDER_CONTEXT_S: f64 = 15.0;
@@ -76,7 +80,6 @@ struct Stretch {
     rhythm: Rhythm,
     af_probability: Option<f64>,
     frequency_hz: Option<f64>,
-    heart_rate_per_min: Option<f64>,
 }
 
 /// A mean, weighted by time.
@@ -112,13 +115,19 @@ impl Open {
     fn add(&mut self, stretch: &Stretch, seconds: f64) {
         let is_flutter = f64::from(stretch.rhythm == Rhythm::Flutter);
         self.flutter_share.add(stretch.rhythm.is_af().then_some(is_flutter), seconds);
-        self.heart_rate.add(stretch.heart_rate_per_min, seconds);
         if let Some(hz) = stretch.frequency_hz {
             *self.frequencies.entry((hz / BIN_HZ).round() as i64).or_default() += seconds;
         }
     }
 
-    fn close(self, end_s: f64) -> Episode {
+    fn add_beat(&mut self, cue: &Cue) {
+        let rate = (cue.time_s > self.start_s).then(|| 60.0 / cue.interval_s());
+        self.heart_rate.add(rate, cue.interval_s());
+    }
+
+    /// `cues` are the beats that it has not had yet.
+    fn close(mut self, end_s: f64, cues: &VecDeque<Cue>) -> Episode {
+        cues.iter().filter(|cue| cue.time_s <= end_s).for_each(|cue| self.add_beat(cue));
         let mut to_middle = self.frequencies.values().sum::<f64>() / 2.0;
         let middle = self.frequencies.iter().find(|(_, seconds)| {
             to_middle -= *seconds;
@@ -147,6 +156,7 @@ pub struct EpisodeFinder {
     /// The end of the decided stretches, and the last border.
     decided_s: f64,
     border_s: f64,
+    last_was_known: bool,
     open: Option<Open>,
     episodes: Vec<Episode>,
     /// The time of unknown rhythm outside the episodes.
@@ -157,7 +167,7 @@ pub struct EpisodeFinder {
 
 impl EpisodeFinder {
     /// Takes the next stretch, which begins where the last one ended, or at 0. It was assessed on
-    /// a strip that starts at `origin_s`, and has this atrial frequency and ventricular rate.
+    /// a strip that starts at `origin_s`, and has this atrial frequency.
     ///
     /// For each of the oldest stretches that are now decided, it returns whether it is in an episode.
     pub fn push(
@@ -166,7 +176,6 @@ impl EpisodeFinder {
         origin_s: f64,
         assessment: &Assessment,
         frequency_hz: Option<f64>,
-        heart_rate_per_min: Option<f64>,
     ) -> Vec<bool> {
         let Assessment { rhythm, af_probability, .. } = *assessment;
         let seconds = span_s.end - span_s.start;
@@ -174,71 +183,85 @@ impl EpisodeFinder {
             cue.time_s += origin_s;
             self.cues.extend(Some(cue).filter(|cue| span_s.contains(&cue.time_s)));
         }
-        let log_odds = af_probability.map_or(0.0, |p| (p / (1.0 - p)).ln());
-        self.lead = self.lead.clamp(-CHANGE_COST, CHANGE_COST)
+        let cost = self.change_cost(span_s.start);
+        let is_certain = self.lead.abs() > cost && self.unknown_run_s == 0.0;
+        let is_due = span_s.start - self.decided_s >= LONGEST_WAIT_S;
+        let mut decisions = if is_certain || is_due { self.decide(false) } else { Vec::new() };
+
+        let log_odds = af_probability.map_or(0.0, |p| (p / (1.0 - p)).ln() - DOUBT);
+        self.lead = self.lead.clamp(-cost, cost)
             + log_odds.clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS) * seconds / UNIT_S;
         self.unknown_run_s = af_probability.map_or(self.unknown_run_s + seconds, |_| 0.0);
-        let waited_s = span_s.end - self.decided_s;
-        self.waiting.push_back(Stretch {
-            span_s,
-            rhythm,
-            af_probability,
-            frequency_hz,
-            heart_rate_per_min,
-        });
-        let is_certain = self.lead.abs() > CHANGE_COST && af_probability.is_some();
-        let is_lost = self.unknown_run_s.round() >= LONGEST_UNKNOWN_S;
-        if is_certain || is_lost || waited_s > LONGEST_WAIT_S {
-            self.decide(is_lost)
-        } else {
-            Vec::new()
+        self.waiting.push_back(Stretch { span_s, rhythm, af_probability, frequency_hz });
+        if self.unknown_run_s.round() >= LONGEST_UNKNOWN_S {
+            decisions.extend(self.decide(true));
         }
+        decisions
     }
 
-    /// Decides all that wait, as the scores stand. If the rhythm is lost, the unknown ones at the
-    /// end are in no episode.
+    /// The likeliest border in `allowed_s`, by the beats around `near_s`.
+    fn border(&self, near_s: f64, allowed_s: Range<f64>) -> Option<Border> {
+        let is_near = |cue: &&Cue| {
+            (cue.time_s - near_s).abs() < BORDER_CONTEXT_S && cue.time_s >= self.border_s
+        };
+        Border::find(&self.cues.iter().filter(is_near).copied().collect::<Vec<_>>(), allowed_s)
+    }
+
+    /// A true change shows in the beats at once, and a drift of the log odds by noise does not.
+    fn change_cost(&self, at_s: f64) -> f64 {
+        let border = self.border(at_s, at_s - UNIT_S / 2.0..at_s + UNIT_S / 2.0);
+        let ((none, plain), (most, least)) = (ABRUPT_GAIN, CHANGE_COST);
+        let abruptness =
+            border.map_or(0.0, |it| ((it.gain - none) / (plain - none)).clamp(0.0, 1.0));
+        most + abruptness * (least - most)
+    }
+
+    /// Decides all that wait, as the scores stand. No episode starts with an unknown one, and if
+    /// the rhythm is lost, none ends with one.
     fn decide(&mut self, is_lost: bool) -> Vec<bool> {
         let waiting = std::mem::take(&mut self.waiting);
         let unknown = waiting.iter().rev().take_while(|it| is_lost && it.af_probability.is_none());
         let known = waiting.len() - unknown.count();
+        let unknown =
+            waiting.iter().take_while(|it| self.open.is_none() && it.af_probability.is_none());
+        let known = unknown.count()..known;
         // A score that is left from before a lost time starts no episode by itself.
         let has_af = self.open.is_some() || waiting.iter().any(|it| it.rhythm.is_af());
-        let in_episode = |k: usize| self.lead > 0.0 && has_af && k < known;
+        let in_episode = |k: usize| self.lead > 0.0 && has_af && known.contains(&k);
         let decisions: Vec<bool> = (0..waiting.len()).map(in_episode).collect();
         for (stretch, &in_episode) in waiting.iter().zip(&decisions) {
+            let is_known = stretch.af_probability.is_some();
             if in_episode != self.open.is_some() {
-                self.change(stretch, waiting[waiting.len() - 1].span_s.end);
+                // Where the recording starts or the rhythm is unknown, no change is seen.
+                let is_seen = self.last_was_known && is_known;
+                self.change(stretch.span_s.start, waiting[waiting.len() - 1].span_s.end, is_seen);
             }
             let seconds = stretch.span_s.end - stretch.span_s.start;
             self.probability[usize::from(in_episode)].add(stretch.af_probability, seconds);
             match &mut self.open {
                 Some(open) => open.add(stretch, seconds),
-                None if stretch.af_probability.is_none() => self.unknown_s += seconds,
+                None if !is_known => self.unknown_s += seconds,
                 None => {}
             }
-            self.decided_s = stretch.span_s.end;
+            (self.decided_s, self.last_was_known) = (stretch.span_s.end, is_known);
         }
         let recent_s = self.decided_s - BORDER_CONTEXT_S;
-        self.cues.retain(|cue| cue.time_s >= recent_s);
+        while let Some(cue) = self.cues.pop_front_if(|cue| cue.time_s < recent_s) {
+            self.open.iter_mut().for_each(|open| open.add_beat(&cue));
+        }
         decisions
     }
 
-    /// Opens or closes an episode near the start of `first`, and before `latest_s`.
-    fn change(&mut self, first: &Stretch, latest_s: f64) {
-        let near_s = first.span_s.start;
-        let is_near = |cue: &&Cue| {
-            (cue.time_s - near_s).abs() < BORDER_CONTEXT_S && cue.time_s >= self.border_s
-        };
-        let cues: Vec<Cue> = self.cues.iter().filter(is_near).copied().collect();
+    /// Opens or closes an episode near `near_s`, and before `latest_s`.
+    fn change(&mut self, near_s: f64, latest_s: f64, is_seen: bool) {
         let allowed_s =
             self.border_s.max(near_s - BORDER_REACH_S)..latest_s.min(near_s + BORDER_REACH_S);
-        // Where the recording starts or the rhythm is lost, no change is seen.
-        let is_seen = near_s > 0.0 && self.unknown_run_s < latest_s - near_s - 0.5;
-        let beat = border::place(&cues, allowed_s).filter(|_| is_seen);
+        let beat = |it: Border| if self.open.is_some() { it.last_s } else { it.first_s };
+        let beat = self.border(near_s, allowed_s).filter(|_| is_seen).map(beat);
         self.border_s = beat.unwrap_or(near_s.max(self.border_s));
         match self.open.take() {
             Some(open) if open.start_s < self.border_s => {
-                self.episodes.push(open.close(self.border_s))
+                self.episodes.push(open.close(self.border_s, &self.cues))
             }
             Some(_) => {}
             None => self.open = Some(Open { start_s: self.border_s, ..Open::default() }),
@@ -247,9 +270,9 @@ impl EpisodeFinder {
 
     /// Ends the recording: the decisions for the stretches that wait, and the whole course.
     pub fn finish(mut self) -> (Vec<bool>, Course) {
-        let decisions = self.decide(false);
+        let decisions = self.decide(true);
         let mut episodes = self.episodes;
-        episodes.extend(self.open.map(|open| open.close(self.decided_s)));
+        episodes.extend(self.open.map(|open| open.close(self.decided_s, &self.cues)));
         let time = |rhythm| {
             let own = episodes.iter().filter(|episode| episode.rhythm == rhythm);
             own.fold(0.0, |sum, episode| sum + episode.duration_s())

@@ -10,7 +10,7 @@ use std::fmt;
 
 pub use af_beats::{Beats, Error, Locked, Matrix, Result, View};
 pub use episodes::{Course, Episode, EpisodeFinder};
-pub use evidence::Evidence;
+pub use evidence::{Context, Evidence};
 pub use flutter::{Polarity, mean_cycle};
 pub use model::{Assessment, Model, TableError};
 

@@ -1,4 +1,4 @@
-//! From the evidence to the rhythm: five logistic regressions, whose weights are one table.
+//! From the evidence to the rhythm: six logistic regressions, whose weights are one table.
 
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -10,12 +10,15 @@ use crate::{Evidence, Rhythm};
 ///
 /// - `fibrillation`: fibrillation, and neither it nor flutter.
 /// - `atria_alone`: the same without the intervals, for when a pacemaker or a block sets them.
-/// - `flutter`: flutter, and neither it nor fibrillation.
+/// - `flutter`: flutter with irregular beats, and neither it nor fibrillation.
+/// - `fixed_ratio`: the same with regular beats, where the mean beat holds the flutter waves.
 /// - `organised`: flutter, and fibrillation.
 /// - `noise`: a strip too noisy to read, and any other.
-const COLUMNS: [&str; 5] = ["fibrillation", "atria_alone", "flutter", "organised", "noise"];
-/// The share of fibrillation in which the beats are regular. Assumed: the data has no such labels.
-const REGULAR_SHARE: f64 = 0.03;
+const COLUMNS: [&str; 6] =
+    ["fibrillation", "atria_alone", "flutter", "fixed_ratio", "organised", "noise"];
+/// What `atria_alone` counts for, as regular beats are rare in fibrillation. The data has no labels
+/// to fit it on, so it was chosen to find simulated paced fibrillation at little cost in false calls.
+const ATRIA_ALONE_WEIGHT: f64 = 0.1;
 
 /// The weights of the features.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,12 +92,16 @@ impl Model {
 
     /// The rhythm of a strip.
     pub fn assess(&self, evidence: &Evidence) -> Assessment {
-        let Some([fibrillation, atria_alone, flutter, organised, noise]) = self.log_odds(evidence)
+        let Some([fibrillation, atria_alone, flutter, fixed_ratio, organised, noise]) =
+            self.log_odds(evidence)
         else {
             return Assessment::default();
         };
-        // The three are different ways to be AF, so their odds add.
-        let odds = fibrillation.exp() + REGULAR_SHARE * atria_alone.exp() + flutter.exp();
+        // The four are different ways to be AF, so their odds add.
+        let odds = fibrillation.exp()
+            + ATRIA_ALONE_WEIGHT * atria_alone.exp()
+            + flutter.exp()
+            + fixed_ratio.exp();
         let rhythm = match (odds > 1.0, organised > 0.0) {
             _ if noise > 0.0 => Rhythm::Unknown,
             (false, _) => Rhythm::Other,

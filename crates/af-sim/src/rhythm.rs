@@ -10,6 +10,9 @@ use crate::{Conduction, Rhythm, Simulation};
 /// Beats are drawn this far beyond both ends, so that their waves reach into the recording.
 const MARGIN_S: f64 = 4.0;
 const REFRACTORY_S: f64 = 0.28;
+/// How much the delay of the AV node grows with each beat, and at most, in flutter cycles.
+const WENCKEBACH_STEP: (f64, f64) = (0.07, 0.25);
+const WENCKEBACH_LONGEST: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Beat {
@@ -60,6 +63,7 @@ pub(crate) fn beats(
     let mut beats = Vec::new();
     let mut due = -MARGIN_S - random.uniform(0.0, mean);
     let (mut last, mut recent) = (due, None);
+    let mut delay = 0.0;
     while due < simulation.duration_s + MARGIN_S {
         let in_sinus = depth(episodes, due) == 0.0;
         // It resets the sinus node, so no full pause follows. No number is drawn without cause,
@@ -70,6 +74,13 @@ pub(crate) fn beats(
             _ if premature => (sinus * random.uniform(0.6, 0.8)).max(REFRACTORY_S),
             _ if simulation.paced && !in_sinus => mean,
             Rhythm::Flutter(Conduction::Fixed(waves)) => f64::from(waves) / simulation.frequency(),
+            Rhythm::Flutter(Conduction::Wenckebach) => {
+                let before = delay;
+                delay += random.uniform(WENCKEBACH_STEP.0, WENCKEBACH_STEP.1);
+                let is_blocked = delay > WENCKEBACH_LONGEST;
+                delay *= f64::from(!is_blocked);
+                (2.0 + f64::from(is_blocked) + delay - before) / simulation.frequency()
+            }
             Rhythm::Flutter(_) => (2 + random.index(3)) as f64 / simulation.frequency(),
             _ if !in_sinus => irregular(mean, random),
             _ => sinus * (1.0 + 0.03 * (TAU * breathing_hz * due).sin() + 0.01 * random.normal()),

@@ -23,6 +23,8 @@ pub enum Conduction {
     Fixed(u8),
     /// Two to four, at random.
     Variable,
+    /// Two, each conducted later than the last, until after two to six beats one more is blocked.
+    Wenckebach,
 }
 
 /// The parameters of a simulated 12-lead ECG.

@@ -29,6 +29,10 @@ pub(crate) enum Set {
     /// A 12-lead strip with fewer leads, and with noise added too.
     FewerLeads,
     Noisy,
+    /// A 12-lead strip after a high-pass of a few hertz.
+    HighPassed,
+    /// Its first five seconds.
+    Short,
     Simulated,
 }
 
@@ -56,7 +60,7 @@ pub(crate) struct Case {
 
 fn truth_of(label: &str) -> Option<Rhythm> {
     match label {
-        "af" => Some(Rhythm::Fibrillation),
+        "af" | "paced-af" => Some(Rhythm::Fibrillation),
         "flutter" => Some(Rhythm::Flutter),
         "noisy" => Some(Rhythm::Unknown),
         // These labels do not say what the atria do.
@@ -124,9 +128,10 @@ impl Case {
             Set::Handheld if ["sinus", "other"].contains(&label) => 2.0,
             Set::Handheld => 1.0,
             Set::TwelveLeads | Set::More => 2.0,
-            Set::Holter => (pieces.len() as f64).min(30.0),
-            Set::Intracardiac => 2.0,
-            Set::FewerLeads | Set::Noisy | Set::Simulated => 0.5,
+            Set::Holter => (pieces.len() as f64).min(60.0),
+            // Their electrograms prove the label.
+            Set::Intracardiac => 6.0,
+            Set::FewerLeads | Set::Noisy | Set::HighPassed | Set::Short | Set::Simulated => 0.5,
         };
         Ok(Self {
             set,

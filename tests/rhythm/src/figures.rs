@@ -25,7 +25,7 @@ impl Call {
         let mut finder = EpisodeFinder::default();
         for piece in &case.pieces {
             let assessment = model.assess(&piece.evidence);
-            finder.push(piece.span_s.clone(), piece.origin_s, &assessment, None, None);
+            finder.push(piece.span_s.clone(), piece.origin_s, &assessment, None);
         }
         let course = finder.finish().1;
         Self { rhythm: course.rhythm, episodes: course.episodes, burden: course.af_burden }
@@ -70,6 +70,13 @@ fn of_strips(cases: &[Case], calls: &[Call]) -> Vec<(&'static str, f64)> {
         ("with noise too, fibrillation: called AF", called(Set::Noisy, af, Rhythm::is_af)),
         ("with noise too, fibrillation: called other", called(Set::Noisy, af, is_other)),
         ("with noise too, no AF: called AF", called(Set::Noisy, other, Rhythm::is_af)),
+        ("high-passed, fibrillation: called AF", called(Set::HighPassed, af, Rhythm::is_af)),
+        ("high-passed, no AF: called AF", called(Set::HighPassed, other, Rhythm::is_af)),
+        ("5 s, fibrillation: called other", called(Set::Short, af, is_other)),
+        ("5 s, no AF: called AF", called(Set::Short, other, Rhythm::is_af)),
+        ("simulated paced fibrillation: called AF", labelled(Set::Simulated, "paced-af")),
+        ("simulated flutter: called flutter", called(Set::Simulated, flutter, is_flutter)),
+        ("simulated sinus rhythm: called AF", labelled(Set::Simulated, "sinus")),
         ("intracardiac: flutter or not, as proven", share(proven)),
         ("handheld: F1 of AF", 2.0 * handheld[0] / (HANDHELD[0].1 + handheld.iter().sum::<f64>())),
         ("handheld, AF: called AF", labelled(Set::Handheld, "af")),

@@ -52,13 +52,18 @@ impl fmt::Display for Table {
 }
 
 /// Whether a strip of this rhythm is for or against a column; none if it has no say in it.
-fn side(column: &str, truth: Rhythm) -> Option<bool> {
+fn side(column: &str, truth: Rhythm, is_regular: bool) -> Option<bool> {
     match (column, truth) {
         ("noise", _) => Some(truth == Unknown),
-        ("organised", Flutter) | ("flutter", Flutter) => Some(true),
-        ("fibrillation" | "atria_alone", Fibrillation) => Some(true),
+        ("organised", Flutter) => Some(true),
+        ("flutter", Flutter) if !is_regular => Some(true),
+        ("fixed_ratio", Flutter) if is_regular => Some(true),
+        // That leaves the paced simulations as a test of `atria_alone`.
+        ("fibrillation" | "atria_alone", Fibrillation) if !is_regular => Some(true),
         ("organised", Fibrillation) => Some(false),
-        ("fibrillation" | "atria_alone" | "flutter", Other | Unknown) => Some(false),
+        ("fibrillation" | "atria_alone" | "flutter" | "fixed_ratio", Other | Unknown) => {
+            Some(false)
+        }
         _ => None,
     }
 }
@@ -97,7 +102,7 @@ impl Table {
                 let rarity = if truth == Flutter { FLUTTER_WEIGHT } else { 1.0 };
                 Some(Example {
                     features: used.iter().map(|row| value(&row.0)).collect::<Option<_>>()?,
-                    is_positive: side(column, truth)?,
+                    is_positive: side(column, truth, value("rr_plainly_regular")? > 0.0)?,
                     weight: rarity * case.weight / case.pieces.len() as f64,
                 })
             };

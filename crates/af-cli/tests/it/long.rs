@@ -40,3 +40,34 @@ fn from_and_to_choose_a_part() {
     assert_eq!(json, desk.json("extract part.mat"));
     assert_eq!(desk.table("table.csv")[0]["start_s"], "60");
 }
+
+#[test]
+fn episodes_are_written_by_the_files_own_clock() {
+    let desk = Desk::new();
+    desk.ok("simulate -o long.hea --duration 200 --fs 128 --rhythm paroxysmal --episode 60");
+    let extract = "extract long.hea --leads II,V1 --from 10";
+    let json =
+        desk.json(&format!("{extract} --episodes episodes.csv -o saved.afx --report long.html"));
+    let episodes = json["episodes"].as_array().unwrap();
+    let borders = episodes.iter().flat_map(|it| ["start_s", "end_s"].map(|key| &it[key]));
+    let borders: Vec<f64> = borders.map(|time| 10.0 + time.as_f64().unwrap()).collect();
+    assert!(borders[0] > 20.0 && borders[1] < 190.0, "{borders:?}");
+
+    let table = desk.table("episodes.csv");
+    let cells =
+        table.iter().flat_map(|row| ["start_s", "end_s"].map(|key| row[key].parse().unwrap()));
+    assert!(largest_difference(&cells.collect::<Vec<_>>(), &borders) < 1e-5);
+
+    desk.ok(&format!("{extract} --episodes long.af"));
+    let marks = af_io::read_annotations(desk.path("long.af")).unwrap();
+    assert!(marks.iter().all(|mark| mark.symbol() == '+' && mark.fs == Some(128.0)));
+    let found: Vec<_> = marks.iter().map(|mark| (mark.sample, mark.aux.as_str())).collect();
+    let at = |border: usize| (128.0 * borders[border]).round() as usize;
+    assert_eq!(found[..3], [(1280, "(N"), (at(0), "(AFIB"), (at(1), "(N")]);
+
+    let html = desk.read("long.html");
+    for words in ["Rhythm: atrial fibrillation", "AF burden", "Onset of the longest episode"] {
+        assert!(html.contains(words), "{words}");
+    }
+    desk.refuses(&format!("{extract} --episodes long.dat"), 2, &[".csv", "WFDB annotations"]);
+}

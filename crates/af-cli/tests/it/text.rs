@@ -36,7 +36,7 @@ fn an_unusable_result_gives_no_atrial_figure() {
     let desk = Desk::new();
     desk.ok("simulate -o sinus.csv --rhythm sinus");
     let text = desk.ok("extract sinus.csv");
-    assert!(text.starts_with("Verdict: unusable") && !text.contains("Atrial rate"), "{text}");
+    assert!(text.contains("Verdict: unusable") && !text.contains("Atrial rate"), "{text}");
     assert_snapshot!("sinus", text);
 }
 

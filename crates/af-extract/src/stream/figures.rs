@@ -41,10 +41,9 @@ impl Figures {
         let without_samples =
             |found: &Extraction| Extraction { atrial: Matrix::default(), ..found.clone() };
         self.waiting.push_back(found.map(|found| (window.clone(), without_samples(found))));
-        let [frequency, heart_rate] =
-            [Measure::DOMINANT_FREQUENCY, Measure::HEART_RATE].map(|it| window.measures.get(it));
+        let frequency = window.measures.get(Measure::DOMINANT_FREQUENCY);
         let span_s = window.start_s..window.end_s;
-        let decisions = self.finder.push(span_s, origin_s, assessment, frequency, heart_rate);
+        let decisions = self.finder.push(span_s, origin_s, assessment, frequency);
         self.count(decisions);
     }
 

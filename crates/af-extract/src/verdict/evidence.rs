@@ -5,9 +5,11 @@ use std::ops::Range;
 use af_beats::Locked;
 use af_beats::joint_fit::Purity;
 use af_linalg::{kernels, project, stats};
+use af_rhythm::{Assessment, Rhythm};
 
 use crate::measuring::Subject;
 use crate::methods::{Activity, Output};
+use crate::prepare::total;
 use crate::{Measure, Measurement, Result};
 
 /// An electrode has a third of its signal or more in a lead, or else none.
@@ -18,11 +20,17 @@ const RINGING_S: f64 = 0.12;
 /// All in the best lead.
 #[derive(Debug)]
 pub(crate) struct Evidence {
+    pub(super) rhythm: Rhythm,
+    pub(super) af_probability: Option<f64>,
     pub(super) locked: Locked,
     /// Of all methods, only the joint fit takes them out.
     pub(super) keeps_p_waves: bool,
     pub(super) beats: usize,
+    /// The time that holds a signal.
+    pub(super) duration_s: f64,
     pub(super) frequency_hz: Option<f64>,
+    /// The highest peak in 3-12 Hz, which in flutter may be another.
+    pub(super) highest_hz: Option<f64>,
     pub(super) heart_rate_hz: Option<f64>,
     /// The median change from one interval between beats to the next, over their mean.
     pub(super) irregularity: f64,
@@ -32,6 +40,7 @@ pub(crate) struct Evidence {
     pub(super) agreement: Option<f64>,
     /// The size of all that is not ventricular, noise included, over that of the ECG.
     pub(super) relative_size: f64,
+    /// In flutter, with the harmonics.
     pub(super) concentration: f64,
     pub(super) residue: Option<f64>,
     pub(super) tq_share: f64,
@@ -42,8 +51,6 @@ pub(crate) struct Evidence {
     pub(super) qrs_contrast: f64,
     /// The RMS of the signal, if this is a window with a known scale.
     pub(super) window_size_mv: Option<f64>,
-    /// A narrow band makes each QRS complex ring, which passes for a P wave.
-    pub(super) rings: bool,
     pub(super) rate_is_plausible: bool,
     pub(super) lead_is_foreign: bool,
     pub(super) lead_is_partial: bool,
@@ -84,6 +91,7 @@ impl Evidence {
         measured: &Measurement,
         output: &Output,
         locked: Locked,
+        assessment: &Assessment,
         is_window: bool,
     ) -> Result<Self> {
         let (prepared, lead) = (subject.prepared, measured.best_lead);
@@ -102,10 +110,18 @@ impl Evidence {
         }
         let pieces = |x: &[f64]| quiet_pieces(x, &quiet, prepared.fs);
         let (unfiltered, weights) = (subject.unfiltered(lead), subject.weights(lead));
+        let concentration = match assessment.rhythm {
+            Rhythm::Flutter => Measure::HARMONIC_CONCENTRATION,
+            _ => Measure::SPECTRAL_CONCENTRATION,
+        };
         Ok(Self {
+            rhythm: assessment.rhythm,
+            af_probability: assessment.af_probability,
+            highest_hz: af_metrics::dominant_frequency(&measured.spectrum),
             locked,
             keeps_p_waves: subject.background.is_none(),
             beats: times.len(),
+            duration_s: (prepared.x.cols() - total(&prepared.unknown(lead))) as f64 / prepared.fs,
             frequency_hz,
             heart_rate_hz: get(Measure::HEART_RATE).map(|rate| rate / 60.0),
             irregularity: af_metrics::heart_rate(&times)
@@ -114,14 +130,13 @@ impl Evidence {
             prominence: frequency_hz.map_or(0.0, |peak| subject.noise.prominence(weights, peak)),
             agreement: af_metrics::correlation(&pieces(subject.atrial.row(lead)), &pieces(&ecg)),
             relative_size: stats::rms(unfiltered) / stats::rms(prepared.x.as_slice()),
-            concentration: get(Measure::SPECTRAL_CONCENTRATION).unwrap_or(0.0),
+            concentration: get(concentration).unwrap_or(0.0),
             residue: get(Measure::VENTRICULAR_RESIDUE),
             tq_share: get(Measure::TQ_SHARE).unwrap_or(1.0),
             purity: frequency_hz.and_then(|peak| subject.noise.purity(weights, peak)),
             electrode: electrode_left_in(subject, output, lead),
             qrs_contrast: prepared.qrs_contrast,
             window_size_mv: (is_window && prepared.is_calibrated).then(|| stats::rms(unfiltered)),
-            rings,
             rate_is_plausible: prepared.rate_is_plausible,
             lead_is_foreign: prepared.is_foreign(lead),
             lead_is_partial: prepared.is_partial(lead),

@@ -4,6 +4,7 @@ mod evidence;
 mod origin;
 
 use af_beats::Locked;
+use af_rhythm::Rhythm;
 
 use crate::Verdict::{Doubtful, Good, Unusable};
 use crate::{Notice, Verdict};
@@ -14,11 +15,16 @@ const PROMINENCE: (f64, f64) = (4.0, 1.8);
 const AGREEMENT: (f64, f64) = (0.7, 0.4);
 const CONCENTRATION: (f64, f64) = (0.2, 0.05);
 const RESIDUE: (f64, f64) = (1.5, 3.0);
+/// The length of the strips on which those were chosen.
+const USUAL_STRIP_S: f64 = 10.0;
 const LEAST_TQ_SHARE: f64 = 0.15;
 /// Intervals that change by less than this share from beat to beat are regular.
 const REGULAR: f64 = 0.06;
-/// Sinus rhythm seldom changes by more.
-const IRREGULAR: f64 = 0.08;
+/// The probability from which 2:1 flutter may be good. Clear waves confirm any other AF, but a P
+/// wave and a T wave make a clear peak at twice the heart rate too.
+const SURE_OF_FLUTTER: f64 = 0.9;
+/// The probability of fibrillation or flutter from which another rhythm is only doubtful.
+const POSSIBLY_AF: f64 = 0.2;
 /// From this rate on, a regular rhythm may be flutter with 2:1 conduction.
 const FAST_HZ: f64 = 2.0;
 /// A peak this near a multiple of the heart rate lies on it.
@@ -49,32 +55,66 @@ impl Evidence {
     }
 
     fn rhythm(&self) -> Option<Finding> {
-        if self.rings && self.irregularity > IRREGULAR {
-            return None;
-        }
+        let message = match self.af_probability {
+            // That has a reason of its own.
+            None if self.beats < origin::FEWEST_BEATS => return None,
+            None => "the signal is too noisy or too short to tell the rhythm",
+            Some(_) if !self.rhythm.is_af() => return Some(self.other_rhythm()),
+            Some(..SURE_OF_FLUTTER) if self.is_two_to_one() => {
+                "flutter is likely, but P waves and T waves can look the same"
+            }
+            Some(_) => return None,
+        };
+        Some((Doubtful, Notice::new("uncertain_rhythm", message)))
+    }
+
+    fn is_two_to_one(&self) -> bool {
+        let ratio = self.frequency_hz.zip(self.heart_rate_hz).map(|(waves, beats)| waves / beats);
+        self.rhythm == Rhythm::Flutter && ratio.is_none_or(|ratio| ratio.round() <= 2.0)
+    }
+
+    fn other_rhythm(&self) -> Finding {
         // P waves that are left in the signal make a clear peak of their own, on a harmonic.
         let clear_f_waves = self.prominence > 2.0 * PROMINENCE.0
             && self.agreement > Some(AGREEMENT.0)
+            && !self.is_fast_and_regular()
             && !(self.keeps_p_waves && self.harmonic().is_some());
-        let (verdict, message) = match self.locked {
+        let is_possible = clear_f_waves || self.af_probability > Some(POSSIBLY_AF);
+        let (code, message) = match self.locked {
             Locked::PWaves if self.is_fast_and_regular() => (
-                Unusable,
+                "sinus_rhythm",
                 "an atrial wave precedes each beat: sinus or atrial tachycardia, or 2:1 flutter \
                  that cannot be told from them",
             ),
             Locked::PWaves if clear_f_waves => (
-                Doubtful,
+                "sinus_rhythm",
                 "there are P waves before the beats as well as f-waves; the rhythm may change \
                  within the recording",
             ),
-            Locked::PWaves => (Unusable, "a P wave precedes the beats, as in sinus rhythm"),
-            _ => return None,
+            Locked::PWaves => ("sinus_rhythm", "a P wave precedes the beats, as in sinus rhythm"),
+            _ => (
+                "other_rhythm",
+                "the beats and the atrial waves speak against fibrillation and flutter",
+            ),
         };
-        Some((verdict, Notice::new("sinus_rhythm", message)))
+        (if is_possible { Doubtful } else { Unusable }, Notice::new(code, message))
+    }
+
+    /// Only the joint fit models flutter that is locked to the beats, and so parts it from T waves.
+    fn has_modelled_flutter(&self) -> bool {
+        let is_locked = matches!(self.locked, Locked::Flutter { .. });
+        self.rhythm == Rhythm::Flutter && is_locked && !self.keeps_p_waves
+    }
+
+    /// The peaks that chance makes in noise fall with the root of the strip's length.
+    fn clear_prominence(&self) -> f64 {
+        1.0 + (PROMINENCE.0 - 1.0) * (USUAL_STRIP_S / self.duration_s).sqrt().min(1.0)
     }
 
     fn f_waves(&self) -> Option<Finding> {
-        let weak = if self.relative_size < NOISY_SIZE || self.locked == Locked::PWaves {
+        let weak = if self.relative_size < NOISY_SIZE
+            || (self.locked == Locked::PWaves && !self.rhythm.is_af())
+        {
             ("no_f_waves", "no f-waves stand out: the spectrum has no clear peak in 3-12 Hz")
         } else {
             ("noise", "no peak in 3-12 Hz stands clear of noise or leftover T waves")
@@ -89,7 +129,7 @@ impl Evidence {
         let findings = [
             self.agreement.and_then(|agreement| below(agreement, AGREEMENT)).zip(Some(unlike)),
             below(self.concentration, CONCENTRATION).zip(Some(broad)),
-            below(self.prominence, PROMINENCE).zip(Some(weak)),
+            below(self.prominence, (self.clear_prominence(), PROMINENCE.1)).zip(Some(weak)),
         ];
         let (verdict, (code, message)) = findings.into_iter().flatten().max_by_key(|f| f.0)?;
         Some((verdict, Notice::new(code, message)))
@@ -107,14 +147,23 @@ impl Evidence {
 
     fn harmonic(&self) -> Option<Finding> {
         let (peak, rate) = (self.frequency_hz?, self.heart_rate_hz?);
-        if let Locked::Flutter { frequency_hz } = self.locked {
-            return (peak > 1.5 * frequency_hz).then(|| {
-                let message = format!(
-                    "the peak lies well above the flutter rate of {frequency_hz:.1} Hz, so it is \
-                     a harmonic of that or comes from the T waves"
-                );
-                (Doubtful, Notice::new("flutter_harmonic", message))
-            });
+        let (flutter_hz, is_astray) = match (self.rhythm, self.locked) {
+            // The frequency that is given is the fundamental, so a true harmonic does no harm.
+            (Rhythm::Flutter, _) => {
+                let highest = self.highest_hz?;
+                (peak, (highest / (highest / peak).round() - peak).abs() > 2.0 * HARMONIC_HZ)
+            }
+            (_, Locked::Flutter { frequency_hz }) => (frequency_hz, peak > 1.5 * frequency_hz),
+            _ => (peak, false),
+        };
+        if is_astray {
+            let message = format!(
+                "the highest peak lies away from the flutter rate of {flutter_hz:.1} Hz, so it is \
+                 a harmonic of that or comes from the T waves"
+            );
+            return Some((Doubtful, Notice::new("flutter_harmonic", message)));
+        } else if matches!(self.locked, Locked::Flutter { .. }) {
+            return None;
         }
         let multiple = (peak / rate).round();
         let on_it = self.irregularity < REGULAR && (peak - multiple * rate).abs() < HARMONIC_HZ;
@@ -128,7 +177,9 @@ impl Evidence {
     }
 
     fn tq_time(&self) -> Option<Finding> {
-        let message = if self.tq_share < LEAST_TQ_SHARE {
+        let message = if self.has_modelled_flutter() {
+            return None;
+        } else if self.tq_share < LEAST_TQ_SHARE {
             format!(
                 "only {:.0} % of the time lies between T waves and QRS complexes, too little to \
                  tell atrial waves from T waves",

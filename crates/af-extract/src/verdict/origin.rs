@@ -7,7 +7,7 @@ use super::{Evidence, Finding};
 use crate::Notice;
 use crate::Verdict::{Doubtful, Unusable};
 
-const FEWEST_BEATS: usize = 3;
+pub(super) const FEWEST_BEATS: usize = 3;
 /// F-waves stay below this RMS, and ventricular fibrillation mostly lies above.
 const LARGEST_F_WAVES_MV: f64 = 0.15;
 /// The contrast of the QRS complexes at which a result becomes doubtful, and unusable. It is above

@@ -6,6 +6,7 @@ mod disturbances;
 mod frequency;
 mod odd_rhythms;
 mod options;
+mod rhythm;
 mod saved;
 mod stream;
 mod support;

@@ -45,6 +45,15 @@ fn long() -> (Recording, Extraction) {
     (input, result)
 }
 
+fn flutter() -> (Recording, Extraction) {
+    let rhythm = af_sim::Rhythm::Flutter(af_sim::Conduction::Fixed(4));
+    let simulation = Simulation::default().with_rhythm(rhythm).with_duration_s(31.0).with_fs(100.0);
+    let input = simulation.run().unwrap().recording.select(&["II", "V1"]).unwrap();
+    let result = extract(&input, Options::default());
+    assert_eq!((result.flutter_wave.rows(), result.episodes.len()), (2, 1));
+    (input, result)
+}
+
 /// Gives an altered body its right length and checksum, so that the reader behind them is reached.
 fn resealed(body: &[u8]) -> Vec<u8> {
     let (length, checksum) = (body.len() as u64, crc32fast::hash(body));
@@ -65,7 +74,9 @@ fn refusal(bytes: &[u8]) -> String {
 fn nothing_is_lost() {
     let input = simulated(6.0, &["II", "V1", "V3", "V5"]);
     let every = Method::all().iter().map(|method| extract(&input, Options::new(method)));
-    for (input, result) in every.map(|result| (input.clone(), result)).chain([strip(), long()]) {
+    for (input, result) in
+        every.map(|result| (input.clone(), result)).chain([strip(), long(), flutter()])
+    {
         let saved = Saved::from_bytes(&result.to_bytes(&input).unwrap()).unwrap();
         // As text, in which a NaN equals itself.
         assert!(format!("{:?}", saved.extraction) == format!("{result:?}"), "{:?}", result.options);

@@ -22,6 +22,7 @@ fn clear_fibrillation_and_flutter_are_good() {
         for result in [
             judged("joint-fit", seed, |_| {}),
             judged("joint-fit", seed, |s| s.rhythm = Rhythm::Flutter(Conduction::Fixed(4))),
+            judged("joint-fit", seed, |s| s.rhythm = Rhythm::Flutter(Conduction::Fixed(2))),
         ] {
             assert_eq!(
                 (result.verdict, codes(&result.reasons)),
@@ -73,7 +74,8 @@ fn a_harmonic_of_flutter_is_not_given_as_its_rate() {
         }
     });
     let result = extract("joint-fit", &doubled).unwrap();
-    assert!(codes(&result.reasons).contains(&"flutter_harmonic"), "{:?}", result.reasons);
+    let frequency = result.measures.get(Measure::DOMINANT_FREQUENCY).unwrap();
+    assert!((frequency - 5.0).abs() < 0.1, "{frequency}");
 }
 
 #[test]

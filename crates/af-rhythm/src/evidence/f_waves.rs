@@ -45,10 +45,8 @@ pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<Features
     let window = (SPECTRUM_WINDOW_S * strip.fs) as usize;
     let welch = Welch::new(strip.fs, window.min(remainder.cols()), 2 * window)?;
     let spectra: Vec<Spectrum> = remainder.iter_rows().map(|row| welch.spectrum(row)).collect();
-    let size = |(low, high)| {
-        spectra.iter().map(|it| it.power(low, high)).sum::<f64>().sqrt() / strip.qrs_size
-    };
-    let over = |band| largest(spectra.iter().map(|it| level(it, ATRIAL_HZ) / level(it, band))).ln();
+    let fast_power: f64 = spectra.iter().map(|it| it.power(FAST_HZ.0, FAST_HZ.1)).sum();
+    let over_slow = largest(spectra.iter().map(|it| level(it, ATRIAL_HZ) / level(it, SLOW_HZ)));
     let (height, peak_hz) = highest(spectra.iter().map(peak));
 
     let quiet_and_loud = |row: &[f64]| {
@@ -67,10 +65,8 @@ pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<Features
         ("f_floor", floor),
         ("f_peak_height", height.ln()),
         ("f_peak_hz", peak_hz),
-        ("f_over_slow", over(SLOW_HZ)),
-        ("f_over_fast", over(FAST_HZ)),
+        ("f_over_slow", over_slow.ln()),
         ("noise_high_floor", (floor - HIGH_FLOOR).max(0.0)),
-        ("noise_slow", log_above(size(SLOW_HZ), 2e-3)),
-        ("noise_fast", log_above(size(FAST_HZ), 1e-3)),
+        ("noise_fast", log_above(fast_power.sqrt() / strip.qrs_size, 1e-3)),
     ])
 }

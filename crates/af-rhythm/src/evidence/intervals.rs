@@ -7,14 +7,16 @@ use super::{Features, largest, log_above, mean};
 
 /// Fewer intervals between usual beats say less than all intervals do.
 const FEWEST_USUAL: usize = 4;
+/// A longer run of other beats says nothing of the sinus node.
+const MOST_BRIDGED: f64 = 3.0;
 /// Bigeminy repeats after 2 intervals, trigeminy after 3 and quadrigeminy after 4.
 const LONGEST_PATTERN: usize = 4;
 /// Changes of the log interval: below the first is jitter, and above the second all count alike.
 const CHANGE: (f64, f64) = (0.01, 0.3);
 /// Sinus rhythm changes by less from beat to beat, and a premature beat by more.
 const MODERATE_CHANGE: (f64, f64) = (0.04, 0.35);
-/// The log change from which a rhythm is plainly irregular: about 5 %.
-const IRREGULAR: f64 = -2.9;
+/// The log change below which a rhythm is plainly regular: about 1.5 %.
+const REGULAR: f64 = -3.7;
 /// 109 beats a minute, from which T waves begin to hide the P waves.
 const FAST_S: f64 = 0.55;
 /// 200 beats a minute, which the AV node seldom passes.
@@ -41,6 +43,19 @@ fn poincare_scatter(logs: &[f64]) -> f64 {
     mean(logs.windows(2).enumerate().map(|pair| log_change(crowding * nearest(pair))))
 }
 
+/// The log intervals between usual beats. One across other beats is divided as the sinus node
+/// would have done: in two by a ventricular beat with its pause, and not at all by an artefact.
+fn bridged(strip: &Strip<'_>, typical_log: f64) -> Vec<f64> {
+    let usual: Vec<usize> = (0..strip.beats.len()).filter(|&k| strip.is_usual(k)).collect();
+    let log_interval = |pair: &[usize]| {
+        let whole: f64 =
+            strip.intervals[pair[0] + 1..=pair[1]].iter().copied().sum::<Option<f64>>()?;
+        let parts = (whole / typical_log.exp()).round().clamp(1.0, (pair[1] - pair[0]) as f64);
+        (parts <= MOST_BRIDGED).then(|| (whole / parts).ln())
+    };
+    usual.windows(2).filter_map(log_interval).collect()
+}
+
 pub(super) fn features(strip: &Strip<'_>) -> Features {
     let known = || strip.intervals.iter().enumerate().filter_map(|(k, it)| Some((k, (*it)?.ln())));
     let all: Vec<f64> = known().map(|(_, log)| log).collect();
@@ -51,21 +66,17 @@ pub(super) fn features(strip: &Strip<'_>) -> Features {
     let is_moderate =
         |pair: &[f64]| (MODERATE_CHANGE.0..MODERATE_CHANGE.1).contains(&(pair[1] - pair[0]).abs());
     let moderate = mean(usual.windows(2).map(|pair| f64::from(is_moderate(pair))));
-    let qrs_scatter = log_above(1.0 - stats::mean(&strip.qrs_likeness), 0.01);
-    let irregularity = irregularity(usual);
-    let unusual = mean((0..strip.beats.len()).map(|k| f64::from(!strip.is_usual(k))));
+    let bridged = bridged(strip, stats::median(usual.iter().copied()));
+    let bridged = if bridged.len() >= FEWEST_USUAL { &bridged } else { &all };
     vec![
-        ("rr_irregularity", irregularity),
-        ("rr_plainly_irregular", (irregularity - IRREGULAR).max(0.0)),
+        ("rr_irregularity", irregularity(bridged)),
+        ("rr_plainly_regular", (REGULAR - irregularity(usual)).max(0.0)),
         ("rr_moderate_changes", moderate),
-        ("rr_poincare_scatter", poincare_scatter(&all)),
+        ("rr_poincare_scatter", poincare_scatter(bridged)),
         ("rr_rate", -strip.median_interval_s.ln()),
         ("rr_fast", (FAST_S / strip.median_interval_s).ln().max(0.0)),
         ("rr_too_fast", mean(all.iter().map(|log| f64::from(log.exp() < TOO_FAST_S)))),
         ("rr_count", (all.len() as f64).ln()),
-        ("qrs_scatter", qrs_scatter),
-        // Irregular beats say less if some of them are artefacts.
-        ("qrs_scatter_by_changes", qrs_scatter * moderate),
-        ("qrs_unusual", unusual),
+        ("qrs_scatter", log_above(1.0 - stats::mean(&strip.qrs_likeness), 0.01)),
     ]
 }

@@ -22,6 +22,33 @@ const FEWEST_BEATS: usize = 4;
 
 type Features = Vec<(&'static str, f64)>;
 
+/// What is known of a strip beside its samples and beats.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Context {
+    locked: Locked,
+    gaps: Vec<Range<usize>>,
+    is_high_passed: bool,
+}
+
+impl Context {
+    /// A whole strip of a normal bandwidth, in which this keeps step with the beats.
+    pub fn new(locked: Locked) -> Self {
+        Self { locked, gaps: Vec::new(), is_high_passed: false }
+    }
+
+    /// The samples in which no lead holds a signal.
+    pub fn with_gaps(self, gaps: Vec<Range<usize>>) -> Self {
+        Self { gaps, ..self }
+    }
+
+    /// Whether a high-pass has reached the atrial band. Each QRS complex then rings, which looks
+    /// like a P wave, so that P waves count for nothing.
+    pub fn with_high_pass(self, is_high_passed: bool) -> Self {
+        Self { is_high_passed, ..self }
+    }
+}
+
 /// What a strip shows of its rhythm.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Evidence {
@@ -52,14 +79,9 @@ fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 impl Evidence {
-    /// Looks at an ECG of 5 to 30 s, with one row per lead, and at its beats. `gaps` are the
-    /// samples in which no lead holds a signal.
-    pub fn gather(
-        x: View<'_>,
-        beats: &Beats,
-        locked: Locked,
-        gaps: &[Range<usize>],
-    ) -> Result<Self> {
+    /// Looks at an ECG of 5 to 30 s, with one row per lead, and at its beats.
+    pub fn gather(x: View<'_>, beats: &Beats, context: &Context) -> Result<Self> {
+        let Context { locked, ref gaps, is_high_passed } = *context;
         if x.rows() == 0 || x.cols() == 0 {
             return Err(Error::Empty);
         } else if !x.is_finite() {
@@ -74,12 +96,15 @@ impl Evidence {
             return Ok(Self::default());
         }
         let remainder = strip.remainder()?;
-        let (p_features, p_likeness) = p_waves::features(&strip)?;
+        let (mut p_features, p_likeness) = p_waves::features(&strip)?;
         let (periodic, found_hz) = periodicity::features(&strip, &remainder)?;
         let mut features = intervals::features(&strip);
-        features.extend(p_features);
+        p_features.push(("locked_p_waves", f64::from(locked == Locked::PWaves)));
+        features.extend(
+            p_features.into_iter().map(|(name, it)| (name, it * f64::from(!is_high_passed))),
+        );
         features.extend([
-            ("locked_p_waves", f64::from(locked == Locked::PWaves)),
+            ("high_passed", f64::from(is_high_passed)),
             ("locked_flutter", f64::from(matches!(locked, Locked::Flutter { .. }))),
         ]);
         features.extend(f_waves::features(&strip, &remainder)?);

@@ -69,12 +69,11 @@ pub(super) fn features(strip: &Strip<'_>) -> Result<(Features, Vec<f64>)> {
 
     let likeness = waves.likeness(&usual, USUAL_S, |pairs| stats::mean(pairs));
     let near = waves.likeness(&usual, NEAR_S, |pairs| stats::quantile(pairs, BETTER_PAIRS));
+    let of_beats: Vec<f64> = (0..strip.beats.len()).map(|beat| waves.like_previous(beat)).collect();
     let features = vec![
         ("p_likeness", likeness),
-        // Among more beats, chance makes less of a likeness.
-        ("p_likeness_by_count", likeness * (usual.len().max(1) as f64).ln()),
         ("p_likeness_near", near),
         ("p_likeness_late_beats", waves.likeness(&late, FAR_S, |pairs| stats::mean(pairs))),
     ];
-    Ok((features, (0..strip.beats.len()).map(|beat| waves.like_previous(beat)).collect()))
+    Ok((features, of_beats))
 }

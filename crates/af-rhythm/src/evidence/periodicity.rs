@@ -1,7 +1,7 @@
 //! Whether one wave repeats throughout, faster than the beats, as in flutter.
 
 use af_dsp::Fft;
-use af_linalg::{Matrix, kernels};
+use af_linalg::{Matrix, kernels, stats};
 
 use super::strip::Strip;
 use super::{Features, fisher, largest, log_above, mean};
@@ -16,6 +16,9 @@ const HARMONICS: usize = 4;
 const HARMONIC_WEIGHT: f64 = 0.8;
 const BAND_HZ: (f64, f64) = (2.5, 15.0);
 const SLOPE_BAND_HZ: (f64, f64) = (1.0, 15.0);
+/// Fibrillation seldom has more of its power in lines, and is seldom periodic below this rate.
+const PLAIN_SHARE: f64 = 0.27;
+const SLOW_HZ: f64 = 5.0;
 /// Bins of 0.025 Hz at the strip's rate.
 const FFT_SIZE: usize = 4096;
 /// A correlation over less than this share of the strip is scaled down, as chance makes it large.
@@ -66,6 +69,22 @@ fn slopes(x: &Matrix) -> Matrix {
     })
 }
 
+/// The log of the lower quartile of the slope over its RMS: flutter leaves no flat baseline.
+fn unrest(slope: &[f64], open: &[bool]) -> f64 {
+    let seen = slope.iter().zip(open).filter(|(_, open)| **open);
+    let mut sizes: Vec<f64> = seen.map(|(value, _)| value.abs()).collect();
+    log_above((stats::quantile(&mut sizes, 0.25) / stats::rms(&sizes)).max(0.0), 0.02)
+}
+
+/// The length of the slope over all leads, each at unit size. In flutter it never stops.
+fn speed(slopes: &Matrix) -> Vec<f64> {
+    let sizes: Vec<f64> =
+        slopes.iter_rows().map(|row| stats::rms(row) + f64::MIN_POSITIVE).collect();
+    let at =
+        |t: usize| mean(slopes.iter_rows().zip(&sizes).map(|(row, size)| (row[t] / size).powi(2)));
+    (0..slopes.cols()).map(|t| at(t).sqrt()).collect()
+}
+
 /// The features, and the likeliest fundamental in Hz.
 pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<(Features, f64)> {
     // The mean beat swallows flutter that is locked to the beats, so the ECG is asked as well.
@@ -88,18 +107,23 @@ pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<(Feature
     let in_both = best(&|bin| of_ecg.merit(bin) + of_remainder.merit(bin));
 
     let lag = |hz: f64| ((strip.fs / hz) as usize).min(open.len());
-    let repetition = largest(slopes.iter_rows().map(|row| {
+    let in_lead = |row: &[f64]| {
         let squares: Vec<f64> = row.iter().map(|value| value * value).collect();
         let lags = lag(FLUTTER_HZ.1)..=lag(lowest_hz);
         largest(lags.map(|lag| self_likeness(row, &squares, &open, lag)))
-    }));
+    };
+    let repetition = largest(slopes.iter_rows().map(in_lead));
+    let found_hz = in_both as f64 * strip.fs / fft.size() as f64;
+    let periodic = largest(of_remainder.combs(in_remainder));
     let share = |share: f64| log_above(share, 0.02);
     let features = vec![
         ("periodic_ecg", share(largest(of_ecg.combs(in_ecg)))),
-        ("periodic_ecg_all_leads", share(mean(of_ecg.combs(in_ecg)))),
-        ("periodic_remainder", share(largest(of_remainder.combs(in_remainder)))),
-        ("periodic_remainder_all_leads", share(mean(of_remainder.combs(in_remainder)))),
+        ("periodic_remainder", share(periodic)),
+        ("periodic_plainly", (share(periodic) - share(PLAIN_SHARE)).max(0.0)),
+        ("periodic_and_slow", periodic * (SLOW_HZ - found_hz).max(0.0)),
         ("periodic_repetition", fisher(repetition)),
+        ("periodic_shared_unrest", unrest(&speed(&slopes), &strip.open)),
+        ("periodic_unrest", largest(slopes.iter_rows().map(|row| unrest(row, &strip.open)))),
     ];
-    Ok((features, in_both as f64 * strip.fs / fft.size() as f64))
+    Ok((features, found_hz))
 }
