@@ -5,12 +5,17 @@ use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 use super::interleaved::Interleaved;
 
 // Tuned.
-/// The samples that the autoregression looks back: at 100 Hz, most of an f-wave's cycle.
-const ORDER: usize = 14;
+/// The values from which the autoregression predicts each lead. Fewer leads thus look further back,
+const PREDICTORS: usize = 128;
+/// within these numbers of samples: at 100 Hz, from most of an f-wave's cycle to a whole one of flutter.
+const ORDERS: (usize, usize) = (14, 32);
 /// The share of each lead's power that is added as white noise, to the past and to the present
 /// sample. A short record cannot tell hundreds of coefficients apart without it.
-const PAST_RIDGE: f64 = 0.06;
+const PAST_RIDGE: f64 = 0.04;
 const PRESENT_RIDGE: f64 = 0.025;
+/// The past also gets this share with the background's own pattern over the leads, which restrains
+/// the coefficients of its strong directions.
+const PATTERN_RIDGE: f64 = 0.035;
 
 // Numerical.
 /// A short record gets a lower order, so that each coefficient has this many samples,
@@ -22,7 +27,8 @@ const FLAT_LEAD_RIDGE: f64 = 1e-4;
 
 /// The order of the autoregression for a signal of this size.
 pub(super) fn order_for(y: &Interleaved) -> usize {
-    (y.samples() / (SAMPLES_PER_COEFFICIENT * y.leads())).clamp(LOWEST_ORDER, ORDER)
+    let wanted = (PREDICTORS / y.leads()).clamp(ORDERS.0, ORDERS.1);
+    (y.samples() / (SAMPLES_PER_COEFFICIENT * y.leads())).clamp(LOWEST_ORDER, wanted)
 }
 
 /// `W = Fᵀ F`, where the filter `F` takes the background to its white innovations `e`.
@@ -67,6 +73,13 @@ impl Background {
         let leads = residual.leads();
         let (past, width) = (order * leads, (order + 1) * leads);
         let mut products = lagged_products(residual, order)?;
+        for i in 0..past {
+            let (first, lead) = (i - i % leads, i % leads);
+            for other in 0..leads {
+                products[(i, first + other)] +=
+                    PATTERN_RIDGE * products[(past + lead, past + other)];
+            }
+        }
         for i in 0..width {
             let ridge = if i < past { PAST_RIDGE } else { PRESENT_RIDGE };
             products[(i, i)] += FLAT_LEAD_RIDGE * power + ridge * products[(i, i)];

@@ -14,7 +14,7 @@ use super::spectra::Spectra;
 
 // Tuned.
 /// F-waves fade out below and above these, with these powers of the frequency.
-const LOWEST_HZ: f64 = 3.2;
+const LOWEST_HZ: f64 = 3.4;
 const HIGHEST_HZ: f64 = 20.0;
 const LOW_SLOPE: i32 = 6;
 const HIGH_SLOPE: i32 = 2;
@@ -29,13 +29,13 @@ const SOURCES_SPREAD: f64 = 0.5;
 const SMOOTHING_HZ: f64 = 0.2;
 const SMOOTHING_AT_HZ: f64 = 6.0;
 /// The noise's part in a source's power over the noise. It is below one, as the noise is overrated.
-const NOISE_PART: f64 = 0.5;
+const NOISE_PART: f64 = 0.25;
 /// A source of this signal-to-noise ratio has most say in the spectrum that all share.
 const LOUDEST_VOTE: f64 = 20.0;
 /// What is added to that spectrum, whose mean is about 1, at every frequency.
-const SHARED_FLOOR: f64 = 0.05;
+const SHARED_FLOOR: f64 = 0.09;
 /// How far a strong source's spectrum is its own, and not the shared one.
-const OWN_SHARE: f64 = 0.9;
+const OWN_SHARE: f64 = 0.8;
 
 // Numerical.
 /// The window of the sources ends at so many spreads, or where the low-pass has left nothing.

@@ -13,14 +13,14 @@ use super::class::Class;
 const QRS_SHAPES: usize = 4;
 const T_SHAPES: usize = 3;
 const P_SHAPES: usize = 2;
-const QRS_GAIN: Spread = Spread { common: 0.045, turning: 0.2, per_lead: 0.02 };
+const QRS_GAIN: Spread = Spread { common: 0.04, turning: 0.16, per_lead: 0.017 };
 const QRS_SHIFT_S: Spread = Spread { common: 4e-4, turning: 2e-4, per_lead: 1e-4 };
-const T_GAIN: Spread = Spread { common: 0.09, turning: 0.09, per_lead: 0.016 };
-const T_STRETCH: Spread = Spread { common: 0.033, turning: 0.011, per_lead: 6e-4 };
+const T_GAIN: Spread = Spread { common: 0.07, turning: 0.07, per_lead: 0.01 };
+const T_STRETCH: Spread = Spread { common: 0.029, turning: 0.008, per_lead: 6e-4 };
 const P_GAIN: Spread = Spread { common: 0.16, turning: 0.055, per_lead: 0.02 };
 const P_SHIFT_S: Spread = Spread { common: 4e-3, turning: 1e-3, per_lead: 5e-4 };
 /// The T wave takes over from the QRS complex in this time after the QRS end.
-const T_FADE_S: f64 = 0.05;
+const T_FADE_S: f64 = 0.045;
 /// The P wave has faded out this long before the QRS onset, and takes this long to.
 const PQ_GAP_S: f64 = 0.02;
 const P_FADE_S: f64 = 0.03;

@@ -75,7 +75,7 @@ impl<'a> Equations<'a> {
         has_deviations: bool,
     ) -> Result<Self> {
         let leads = class.leads();
-        let template_precision = template_precision(&class.template, power)?;
+        let template_precision = template_precision(&class.template, &class.basis, power)?;
         let (shapes, deviation_precision) = if class.beats() > 1 {
             let mut prior = DeviationPrior::of(class)?;
             if has_deviations {

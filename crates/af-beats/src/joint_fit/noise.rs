@@ -22,8 +22,8 @@ pub(super) const MUSCLE_BAND_HZ: (f64, f64) = (18.0, 30.0);
 const MUSCLE_CORNER_HZ: f64 = 2.0;
 /// Neither level rises further below this.
 const LEVEL_OFF_HZ: f64 = 1.0;
-const WANDER_SHARES: Shares = Shares { as_seen: 0.72, per_electrode: 0.2 };
-const MUSCLE_SHARES: Shares = Shares { as_seen: 0.1, per_electrode: 0.38 };
+const WANDER_SHARES: Shares = Shares { as_seen: 0.66, per_electrode: 0.2 };
+const MUSCLE_SHARES: Shares = Shares { as_seen: 0.12, per_electrode: 0.38 };
 
 // Numerical.
 /// Where the level of wander is 1. Any frequency gives the same estimate.

@@ -6,13 +6,25 @@
 use af_linalg::{Cholesky, Matrix, Result, kernels, project};
 
 use super::algebra::{add_to_diagonal, gaussian, mean_power};
+use super::spline::Basis;
 
 // Tuned.
 /// The standard deviation, in splines, of the window over which the directions are learnt.
-const NEARBY_SPLINES: f64 = 2.0;
-const SIZE: Penalty = Penalty { stencil: &[1.0], along: 0.3, anywhere: 0.002, floor: 1.5e-4 };
-const CURVATURE: Penalty =
-    Penalty { stencil: &[1.0, -2.0, 1.0], along: 0.33, anywhere: 0.01, floor: 1e-3 };
+const NEARBY_SPLINES: f64 = 1.8;
+const SIZE: Penalty =
+    Penalty { stencil: &[1.0], along: 0.55, anywhere: 0.003, floor: 1.2e-4, after_t: 0.25 };
+const CURVATURE: Penalty = Penalty {
+    stencil: &[1.0, -2.0, 1.0],
+    along: 0.45,
+    anywhere: 0.008,
+    floor: 1.6e-3,
+    after_t: 1.0,
+};
+/// Before a QRS complex without a P wave, the template is expected to have this share of the power
+/// seen near it. The rest is f-waves that the mean beat has caught.
+const BEFORE_QRS_SHARE: f64 = 0.2;
+/// That share, and the one after the T wave, hold from this far outside the marks.
+const MARGIN_S: f64 = 0.02;
 
 /// Expects each difference of neighbouring coefficients to point, over the leads, where the
 /// differences near it do, and to be about as large. With `C` their covariance, its own is
@@ -26,16 +38,20 @@ struct Penalty {
     along: f64,
     anywhere: f64,
     floor: f64,
+    /// The share of `C` that is expected after the T wave.
+    after_t: f64,
 }
 
 /// The template's part of `P`, for a background of the given power.
-pub(super) fn template_precision(template: &Matrix, power: f64) -> Result<Matrix> {
+pub(super) fn template_precision(template: &Matrix, basis: &Basis, power: f64) -> Result<Matrix> {
     let size = template.as_slice().len();
     let mut precision = Matrix::zeros(size, size);
     for penalty in [SIZE, CURVATURE] {
         let outer = penalty.outer_products(template);
         for k in 0..outer.rows() {
-            let nearby = Matrix::from_vec(template.cols(), template.cols(), mean_near(&outer, k)?)?;
+            let mut nearby =
+                Matrix::from_vec(template.cols(), template.cols(), mean_near(&outer, k)?)?;
+            nearby.scale(penalty.expected_share(basis, k));
             penalty.add_to(&mut precision, k, &penalty.precision(nearby, power)?);
         }
     }
@@ -52,6 +68,18 @@ fn mean_near(rows: &Matrix, centre: usize) -> Result<Vec<f64>> {
 }
 
 impl Penalty {
+    /// Of the power seen near the difference that starts at spline `first`.
+    fn expected_share(&self, basis: &Basis, first: usize) -> f64 {
+        let (time, extent) = (basis.centre(first + self.stencil.len() / 2), basis.extent);
+        if time > extent.t_end + MARGIN_S {
+            self.after_t
+        } else if time < extent.qrs_onset - MARGIN_S && !extent.has_p_wave {
+            BEFORE_QRS_SHARE
+        } else {
+            1.0
+        }
+    }
+
     /// One row for each difference, of its products in all pairs of leads.
     fn outer_products(&self, template: &Matrix) -> Matrix {
         let (leads, count) = (template.cols(), template.rows() + 1 - self.stencil.len());

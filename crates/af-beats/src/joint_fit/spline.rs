@@ -10,6 +10,9 @@ const P_STEP_S: f64 = 0.022;
 const QRS_STEP_S: f64 = 0.0125;
 const T_STEP_S: f64 = 0.03;
 const U_STEP_S: f64 = 0.045;
+/// That in the T wave holds for beats this far apart. The wave narrows with this power of their interval.
+const T_STEP_INTERVAL_S: f64 = 0.75;
+const T_STEP_POWER: f64 = 0.4;
 /// The fine knots reach this far beyond the QRS complex, over which the low-pass spreads it.
 const BEFORE_QRS_S: f64 = 0.015;
 const AFTER_QRS_S: f64 = 0.025;
@@ -67,8 +70,9 @@ impl Basis {
         knots.extend((0..=steps as usize).map(|k| start + (end - start) * k as f64 / steps));
 
         knots.extend(LEAD_OUT_S.map(|distance| end + distance));
+        let t_step = T_STEP_S * (extent.interval / T_STEP_INTERVAL_S).powf(T_STEP_POWER);
         while last(&knots) < extent.t_end + U_REACH_S {
-            let step = if last(&knots) < extent.t_end { T_STEP_S } else { U_STEP_S };
+            let step = if last(&knots) < extent.t_end { t_step } else { U_STEP_S };
             knots.push(last(&knots) + step);
         }
         Self { knots, extent }
@@ -141,7 +145,13 @@ mod tests {
     use super::*;
 
     fn bases() -> [Basis; 2] {
-        let wide = Extent { qrs_onset: -0.16, qrs_end: 0.18, t_end: 0.65, has_p_wave: true };
+        let wide = Extent {
+            qrs_onset: -0.16,
+            qrs_end: 0.18,
+            t_end: 0.65,
+            interval: 1.2,
+            has_p_wave: true,
+        };
         [Extent::USUAL, wide].map(Basis::new)
     }
 

@@ -70,6 +70,20 @@ fn flutter_that_is_locked_to_the_beats_is_kept() {
 }
 
 #[test]
+fn one_lead_looks_back_over_a_whole_cycle_of_flutter() {
+    let ecg = simulate(|s| s.wander_mv = 0.0);
+    let flutter = |t: usize| {
+        let phase = std::f64::consts::TAU * 3.8 * t as f64 / ecg.recording.fs();
+        (1..=4).map(|k| 0.08 * (f64::from(k) * phase).sin() / f64::from(k)).sum::<f64>()
+    };
+    let (v1, f_waves) = (ecg.recording.samples().row(V1), ecg.atrial.row(V1));
+    let x = Matrix::from_fn(1, v1.len(), |_, t| v1[t] - f_waves[t] + flutter(t));
+    let fitted = JointFit::new().with_denoise(false).extract(x.view(), &find(&ecg)).unwrap();
+    let errors: Vec<f64> = (0..v1.len()).map(|t| fitted.atrial[(0, t)] - flutter(t)).collect();
+    assert!(stats::rms(&errors) < 0.012, "{} mV", stats::rms(&errors));
+}
+
+#[test]
 fn sinus_rhythm_is_no_flutter_at_any_rate() {
     for (rate, seed) in [50.0, 75.0, 95.0, 110.0, 125.0].into_iter().zip(1..) {
         let ecg = simulate(|s| (s.rhythm, s.heart_rate_bpm, s.seed) = (Rhythm::Sinus, rate, seed));
