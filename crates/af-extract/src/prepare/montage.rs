@@ -16,8 +16,8 @@ const FROM_I_AND_II: [[f64; 2]; LIMB_LEADS] =
     [[1.0, 0.0], [0.0, 1.0], [-1.0, 1.0], [-0.5, -0.5], [1.0, -0.5], [-0.5, 1.0]];
 /// The search for the limb leads is cubic in the channels, and a map has none.
 const MOST_SEARCHED: usize = 32;
-/// V1 and V2 lie over the atria.
-const NEAR_ATRIA: [usize; 2] = [LIMB_LEADS, LIMB_LEADS + 1];
+/// V1 lies over the right atrium.
+const NEAR_ATRIA: usize = LIMB_LEADS;
 
 #[derive(Debug)]
 pub(super) struct Montage {
@@ -188,7 +188,7 @@ impl Montage {
         };
         let chest = roles.iter().filter(|&&role| role >= LIMB_LEADS).map(|&own| {
             let weights: Vec<f64> = roles.iter().map(|&role| f64::from(role == own)).collect();
-            (weights, STANDARD_LEADS[own], !NEAR_ATRIA.contains(&own))
+            (weights, STANDARD_LEADS[own], own != NEAR_ATRIA)
         });
         let limbs =
             (0..3).map(|k| (roles.iter().map(|r| of_limbs(r)[k]).collect(), LIMBS[k], true));
