@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 from frequency import electrogram_rate, passband
-from program import LEADS, Array, Result, extract, extract_samples, parser, records
+from program import LEADS, Array, Result, extract, parser, records
 from scipy import io, stats
 
 FS, V1 = 500, LEADS.index("V1")
@@ -54,12 +54,10 @@ def against_truth(data: Path, seed: int) -> tuple[Array, Array]:
     return np.array(found), np.array([values(**json.loads(line)) for line in lines])
 
 
-def parts(header: Path, seconds: int) -> list[Result]:
-    """The results of the first two stretches of this length."""
-    record = wfdb.rdrecord(str(header.with_suffix("")))
-    length = int(seconds * record.fs)
-    stretches = (record.p_signal[:length], record.p_signal[length : 2 * length])
-    return [extract_samples(x, record.fs, record.sig_name) for x in stretches]
+def parts(header: Path, seconds: int, start_s: int = 0) -> list[Result]:
+    """The results of two successive stretches of this length."""
+    starts = (start_s, start_s + seconds)
+    return [extract(header, "--from", start, "--to", start + seconds) for start in starts]
 
 
 def rank_correlation(a: Array, b: Array) -> str:
@@ -76,6 +74,10 @@ def measures_table(found: Array, truth: Array, whole: Array, halves: Array) -> N
         low, high = np.nanpercentile(whole[:, k], [10, 90])
         ranks = rank_correlation(found[:, k], truth[:, k]), rank_correlation(*halves[:, :, k].T)
         print(f"| `{name}` | {bias} | {' | '.join(ranks)} | {low:.2g} to {high:.2g} |")
+
+
+def good_pairs(pairs: list[list[Result]]) -> list[list[Result]]:
+    return [pair for pair in pairs if all(part["verdict"] == "good" for part in pair)]
 
 
 def errors_row(name: str, pairs: list[list[Result]]) -> None:
@@ -121,13 +123,15 @@ def main(data: Path, seed: int) -> None:
     halves = np.array([[of(half) for half in pair] for _, pair in good])
     measures_table(*against_truth(data, seed), whole, halves)
 
-    print("\n| Pairs | Count | Peak within 0.5 Hz | Mean within 0.5 Hz | One error | Two errors |")
-    print("|---|---|---|---|---|---|  then the factor by which ERROR_FACTOR should change")
+    print("\n| Pairs | Count | Peak | Mean | One error | Two errors | Needed factor |")
+    print("|---|---|---|---|---|---|---|")
     errors_row("12 leads, halves of 5 s", [pair for _, pair in good])
     for seconds in (5, 10, 30):
         pairs = [parts(header, seconds) for header, _ in records(data, "aftdb")]
-        usable = [pair for pair in pairs if all(part["verdict"] != "unusable" for part in pair)]
-        errors_row(f"2 leads, {seconds} s each", usable)
+        errors_row(f"AF Termination, {seconds} s each", good_pairs(pairs))
+    starts = range(0, 1780, 45)
+    pairs = [parts(header, 10, start) for header, _ in records(data, "mitdb") for start in starts]
+    errors_row("MIT-BIH, 10 s each", good_pairs(pairs))
     print()
     intracardiac_table(data)
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use af_dsp::{Error, Fft};
-use af_linalg::{View, kernels, stats};
+use af_linalg::{Matrix, View, gram, kernels, stats};
 
 use crate::smoothing::gaussian_mean;
 use crate::{ATRIAL_BAND_HZ, filled, finite};
@@ -15,9 +15,11 @@ const SMOOTHING_HZ: f64 = 0.5;
 const REACH: f64 = 0.42;
 /// The window is centred on its own mean so many times.
 const ROUNDS: usize = 3;
-/// The standard error over the peak's spread times the root of the duration, in √s. It is fitted:
-/// `cargo xtask measure measures` prints it.
-const ERROR_FACTOR: f64 = 0.55;
+/// The standard error is this times the peak's spread, over the root of the independent sources
+/// and this power of the seconds. It is below a half, as the rate itself wanders. Both were fitted
+/// on the 12-lead strips and the AF Termination records; `cargo xtask measure measures` checks them.
+const ERROR_FACTOR: f64 = 0.59;
+const DURATION_POWER: f64 = 0.25;
 /// A fundamental is a line within this reach, with this share of the highest line's power, and this
 /// many times the median power over the second reach. The highest line lies that near a multiple.
 const LINE_REACH_HZ: (f64, f64) = (0.2, 1.5);
@@ -43,6 +45,8 @@ pub struct MeanFrequency {
 pub struct Periodograms {
     leads: Vec<Lead>,
     resolution_hz: f64,
+    /// Of each pair of leads.
+    products: Matrix,
 }
 
 #[derive(Clone, Debug)]
@@ -66,16 +70,20 @@ impl Periodograms {
             (std::f64::consts::FRAC_PI_2 * inside.min(1.0)).sin().powi(2)
         };
         let taper: Vec<f64> = (0..x.cols()).map(fade).collect();
-        let lead = |row: &[f64]| {
+        let mut all = Matrix::zeros(x.rows(), x.cols());
+        let lead = |(row, tapered): (&[f64], &mut [f64])| {
             let (whole, share) = filled(row);
             let mean = stats::mean(&whole);
-            let tapered: Vec<f64> = whole.iter().zip(&taper).map(|(x, w)| (x - mean) * w).collect();
+            let values =
+                whole.iter().zip(&taper).map(|(x, w)| finite((x - mean) * w).unwrap_or(0.0));
+            tapered.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
             let power = |bin: &af_dsp::Complex| finite(bin.norm_sqr()).unwrap_or(0.0);
-            let powers: Vec<f64> = fft.forward(&tapered).iter().take(bins).map(power).collect();
+            let powers: Vec<f64> = fft.forward(tapered).iter().take(bins).map(power).collect();
             let smooth = gaussian_mean(&powers, SMOOTHING_HZ / resolution_hz);
             Lead { powers, smooth, duration_s: share * row.len() as f64 / fs }
         };
-        Ok(Self { leads: x.iter_rows().map(lead).collect(), resolution_hz })
+        let leads = x.iter_rows().zip(all.iter_rows_mut()).map(lead).collect();
+        Ok(Self { leads, resolution_hz, products: gram(all.view()) })
     }
 
     fn bins(&self, (from, to): (f64, f64)) -> Range<usize> {
@@ -84,25 +92,41 @@ impl Periodograms {
         bin(from)..bin(to)
     }
 
-    fn pooled(&self, leads: &[usize]) -> Lead {
-        let count = self.leads.first().map_or(0, |lead| lead.powers.len());
+    /// The leads that hold any power, each with its weight.
+    fn weighted(&self, leads: &[usize]) -> Vec<(usize, f64)> {
         let band = self.bins(ATRIAL_BAND_HZ);
-        let (mut powers, mut smooth, mut duration_s) = (vec![0.0; count], vec![0.0; count], 0.0);
-        for lead in leads.iter().filter_map(|&lead| self.leads.get(lead)) {
+        let weight = |&index: &usize| {
+            let lead = self.leads.get(index)?;
             let total = kernels::sum(&lead.powers[band.clone()]);
             let peak = lead.smooth[band.clone()].iter().fold(0.0, |peak, &it| it.max(peak));
-            let Some(weight) = finite((peak / total).powi(2) / total.sqrt()) else { continue };
-            kernels::add_scaled(&mut powers, weight, &lead.powers);
-            kernels::add_scaled(&mut smooth, weight, &lead.smooth);
-            duration_s = lead.duration_s.max(duration_s);
+            Some((index, finite((peak / total).powi(2) / total.sqrt())?))
+        };
+        leads.iter().filter_map(weight).collect()
+    }
+
+    fn pooled(&self, weighted: &[(usize, f64)]) -> Lead {
+        let zeros = vec![0.0; self.leads.first().map_or(0, |lead| lead.powers.len())];
+        let mut all = Lead { powers: zeros.clone(), smooth: zeros, duration_s: 0.0 };
+        for (lead, weight) in weighted.iter().map(|&(index, weight)| (&self.leads[index], weight)) {
+            kernels::add_scaled(&mut all.powers, weight, &lead.powers);
+            kernels::add_scaled(&mut all.smooth, weight, &lead.smooth);
+            all.duration_s = all.duration_s.max(lead.duration_s);
         }
-        Lead { powers, smooth, duration_s }
+        all
+    }
+
+    /// How many equal, independent sources the leads are worth: 1 if they all show the same.
+    fn sources(&self, weighted: &[(usize, f64)]) -> f64 {
+        let trace: f64 = weighted.iter().map(|&(i, weight)| weight * self.products[(i, i)]).sum();
+        let pairs = weighted.iter().flat_map(|a| weighted.iter().map(move |b| (a, b)));
+        trace * trace
+            / pairs.map(|(a, b)| a.1 * b.1 * self.products[(a.0, b.0)].powi(2)).sum::<f64>()
     }
 
     /// Whether these leads bear out a flutter of this frequency: it is a line of its own, and the
     /// highest line is that or one of its harmonics.
     pub fn has_fundamental(&self, leads: &[usize], hz: f64) -> bool {
-        let (powers, (near, far)) = (self.pooled(leads).powers, LINE_REACH_HZ);
+        let (powers, (near, far)) = (self.pooled(&self.weighted(leads)).powers, LINE_REACH_HZ);
         let highest = |band| self.bins(band).max_by(|&a, &b| powers[a].total_cmp(&powers[b]));
         let band = (ATRIAL_BAND_HZ.0.min(hz - near), ATRIAL_BAND_HZ.1);
         let Some((own, top)) = highest((hz - near, hz + near)).zip(highest(band)) else {
@@ -124,7 +148,8 @@ impl Periodograms {
         leads: &[usize],
         fundamental_hz: Option<f64>,
     ) -> Option<MeanFrequency> {
-        let Lead { powers, smooth, duration_s } = self.pooled(leads);
+        let weighted = self.weighted(leads);
+        let Lead { powers, smooth, duration_s } = self.pooled(&weighted);
         let top = self.bins(ATRIAL_BAND_HZ).max_by(|&a, &b| smooth[a].total_cmp(&smooth[b]))?;
         let (mut mean, mut spread) =
             (fundamental_hz.unwrap_or(top as f64 * self.resolution_hz), 0.0);
@@ -139,9 +164,10 @@ impl Periodograms {
             (mean, spread) =
                 (mean + shift, (moments[2] / moments[0] - shift * shift).max(0.0).sqrt());
         }
+        let evidence = self.sources(&weighted).sqrt() * duration_s.powf(DURATION_POWER);
         Some(MeanFrequency {
             frequency_hz: mean,
-            error_hz: finite(ERROR_FACTOR * spread / duration_s.sqrt())?,
+            error_hz: finite(ERROR_FACTOR * spread / evidence)?,
         })
     }
 }

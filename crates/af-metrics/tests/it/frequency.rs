@@ -70,7 +70,7 @@ fn the_error_falls_with_the_length_and_a_fundamental_is_kept() {
         let spectra = Periodograms::of(View::from_row(&x[..samples]), FS).unwrap();
         spectra.mean_frequency(&[0], None).unwrap().error_hz
     };
-    assert!((error(500) / error(2000) - 2.0).abs() < 0.2);
+    assert!((error(500) / error(2000) - 2_f64.sqrt()).abs() < 0.15);
 
     let at = |t: usize, hz: f64| (TAU * hz * t as f64 / FS).sin();
     let flutter = Matrix::from_fn(1, 1000, |_, t| at(t, 3.8) + 2.0 * at(t, 7.6));
