@@ -22,6 +22,9 @@ pub(crate) struct Views {
     /// Write the episodes of fibrillation and flutter: a table (.csv), or WFDB annotations (such as .af)
     #[arg(long, value_name = "OUT", value_parser = output::table_or_annotations())]
     episodes: Option<PathBuf>,
+    /// Write a long recording's summary for each hour, by the clock if the file has one
+    #[arg(long, value_name = "OUT.csv", value_parser = output::ending_in(&["csv"]))]
+    hours: Option<PathBuf>,
     /// Print everything as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -38,7 +41,7 @@ struct Json<'a> {
 
 impl Views {
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.report.iter().chain(&self.table).chain(&self.episodes)
+        self.report.iter().chain(&self.table).chain(&self.episodes).chain(&self.hours)
     }
 
     pub(crate) fn drafts(&self, input: &mut Input, result: &Extraction) -> Result<Vec<Draft>> {
@@ -53,6 +56,9 @@ impl Views {
             let write =
                 if output::extension(path) == "csv" { table::episodes } else { annotate_episodes };
             drafts.push(Draft::new(path, |out| write(out, result, input.start_s()))?);
+        }
+        if let Some(path) = &self.hours {
+            drafts.push(Draft::new(path, |out| table::hours(out, result, input.start_s()))?);
         }
         Ok(drafts)
     }

@@ -323,7 +323,7 @@ pub fn of_episodes(episodes: &[Episode]) -> Vec<Field<'_>> {
         list("start_s", numbers(rows().map(|it| it.start_s))),
         list("end_s", numbers(rows().map(|it| it.end_s))),
         texts("rhythm", rows().map(|it| it.rhythm.name())),
-        list(Measure::DOMINANT_FREQUENCY.name, numbers(rows().map(|it| it.frequency_hz))),
+        list(Measure::MEAN_FREQUENCY.name, numbers(rows().map(|it| it.frequency_hz))),
         list(Measure::HEART_RATE.name, numbers(rows().map(|it| it.heart_rate_per_min))),
     ];
     fields.into_iter().map(|column| column.within("episodes")).collect()

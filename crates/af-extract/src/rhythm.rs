@@ -57,7 +57,7 @@ impl Extraction {
         self.episodes.clear();
         if rhythm.is_af() {
             let mut episode = Episode::new(0.0..self.sample_count as f64 / self.fs_hz, rhythm);
-            let frequency = self.measures.get(Measure::DOMINANT_FREQUENCY);
+            let frequency = self.measures.get(Measure::MEAN_FREQUENCY);
             episode.frequency_hz = frequency.filter(|_| self.verdict != Verdict::Unusable);
             episode.heart_rate_per_min = heart_rate;
             self.episodes.push(episode);

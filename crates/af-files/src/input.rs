@@ -163,6 +163,12 @@ impl Input {
         }
     }
 
+    /// The time of day at which the stretch begins, in seconds from midnight, if the file says.
+    pub fn start_clock_s(&self) -> Option<f64> {
+        let Source::File(reader) = &self.source else { return None };
+        Some((reader.start_clock_s()? + self.start_s()).rem_euclid(24.0 * 3600.0))
+    }
+
     /// The sampling rate in Hz.
     pub fn fs(&self) -> f64 {
         match &self.source {

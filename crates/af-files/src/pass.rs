@@ -28,11 +28,16 @@ impl Pass {
         mut sink: impl FnMut(View<'_>) -> Result<()>,
     ) -> Result<Option<Extraction>> {
         let (path, length) = (input.path().to_owned(), input.sample_count());
+        let clock_s = input.start_clock_s();
+        let dated = |mut result: Extraction| {
+            result.start_clock_s = clock_s;
+            Some(result)
+        };
         let named = |error| Error::new(&path, Cause::Extraction(error));
         if input.duration_s() <= Stream::LONGEST_STRIP_S {
             let result = extractor.extract(&input.read(0..length)?).map_err(named)?;
             sink(result.atrial.view())?;
-            return Ok(Some(result));
+            return Ok(dated(result));
         }
         let stream = match &mut self.stream {
             Some(stream) => stream,
@@ -45,7 +50,7 @@ impl Pass {
         if self.pushed == length {
             stream.flush().map_err(named)?;
             sink(stream.pull(usize::MAX).view())?;
-            return stream.pull_result().map(Some).map_err(named);
+            return stream.pull_result().map(dated).map_err(named);
         }
         let (piece, taken) = match &mut self.piece {
             Some((piece, taken)) if *taken < piece.cols() => (piece, taken),

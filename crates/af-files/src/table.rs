@@ -84,6 +84,11 @@ pub fn episodes(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Re
     write_spans(out, fields::of_episodes(&result.episodes), from_s)
 }
 
+/// A row for each hour of a long recording. Times are the file's own here too.
+pub fn hours(out: &mut dyn Write, result: &Extraction, from_s: f64) -> io::Result<()> {
+    write_spans(out, fields::of_hours(&result.hours()), from_s)
+}
+
 fn write_spans(out: &mut dyn Write, mut columns: Vec<Field<'_>>, from_s: f64) -> io::Result<()> {
     for column in columns.iter_mut().filter(|column| ["start_s", "end_s"].contains(&column.name)) {
         if let Data::Numbers(times) = &mut column.data {

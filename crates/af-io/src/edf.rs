@@ -115,6 +115,7 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
     limits::check_channels(total)?;
     decode::read_at(&mut file, HEADER as u64, HEADER * total, &mut fields)?;
     let start = (HEADER * (total + 1)) as u64;
+    let clock_s = crate::clock::parse(&String::from_utf8_lossy(&header[176..184]), '.');
     if count(&header[184..192], "size").is_ok_and(|stated| stated as u64 != start) {
         return Err(Error::damaged("the EDF header's size does not fit its number of signals"));
     }
@@ -173,6 +174,7 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
         notes.push(format!("the recording pauses {} time(s), for {total:.3} s in all; the gaps are kept as missing", delays.len()).into());
     }
     Ok(Contents {
+        clock_s,
         notes,
         company: Company::Polygraphic,
         ..Contents::new(format, channels, Edf { records, gaps })

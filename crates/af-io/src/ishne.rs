@@ -33,6 +33,7 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
             "the ISHNE header has no valid number of leads or start of data",
         ));
     }
+    let clock_s = crate::clock::time_of_day([150, 152, 154].map(|at| short(at).into()));
     let held = size.saturating_sub(start) / 2 / lead_count as u64;
     let mut notes = Vec::new();
     let count = if claimed == held || claimed == 0 {
@@ -75,6 +76,7 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
     }
     Ok(Contents {
         notes,
+        clock_s,
         ..Contents::new("ISHNE", channels, Ishne { file, start, steps, bytes: header })
     })
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "mat")]
 mod arrays;
 mod blob;
+mod clock;
 mod decode;
 mod detect;
 #[cfg(feature = "dicom")]

@@ -72,6 +72,7 @@ pub struct Reader {
     rate_origin: Message,
     unit_origin: Message,
     record_count: usize,
+    clock_s: Option<f64>,
     sample_count: usize,
     leads: Vec<String>,
     messages: Vec<Message>,
@@ -148,6 +149,7 @@ impl Reader {
             rate_origin: options.fs.map_or(contents.rate_origin.into(), |_| Setting::Rate.into()),
             unit_origin: contents.unit_origin.into(),
             record_count: contents.record_count,
+            clock_s: contents.clock_s,
             sample_count,
             millivolts: vec![1.0; leads.len()],
             leads,
@@ -201,6 +203,12 @@ impl Reader {
     /// The unit of the file's values and where it came from, for people: `uV, from the header`.
     pub fn unit_origin(&self) -> &Message {
         &self.unit_origin
+    }
+
+    /// The time of day of the first sample in seconds from midnight, if a WFDB, EDF or ISHNE file
+    /// states one.
+    pub fn start_clock_s(&self) -> Option<f64> {
+        self.clock_s
     }
 
     /// The number of records in the file, of which this is one.

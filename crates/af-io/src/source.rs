@@ -113,6 +113,8 @@ pub(crate) struct Contents {
     /// The files that it reads, besides the one that was named.
     pub files: Vec<PathBuf>,
     pub company: Company,
+    /// The time of day of the first sample, in seconds from midnight.
+    pub clock_s: Option<f64>,
     /// Where the rate and the unit are stated, if they are.
     pub rate_origin: String,
     pub unit_origin: String,
@@ -138,6 +140,7 @@ impl Contents {
             notes: Vec::new(),
             files: Vec::new(),
             company: Company::Leads,
+            clock_s: None,
             rate_origin: "the header".into(),
             unit_origin: "the header".into(),
             record_count: 1,

@@ -38,11 +38,7 @@ pub fn key_figures(result: &Extraction) -> Vec<Finding> {
     let figures = [
         rhythm::burden(result),
         time_with_f_waves(result),
-        atrial(Measure::DOMINANT_FREQUENCY).map(|hz| Finding {
-            label: "Atrial rate",
-            value: format!("{:.0} /min", 60.0 * hz),
-            note: format!("{hz:.2} Hz, cycle {:.0} ms", 1e3 / hz),
-        }),
+        atrial_rate(result).filter(|_| usable),
         rhythm::conduction(result).filter(|_| usable),
         atrial(Measure::AMPLITUDE_PEAK_TO_PEAK).map(|height| Finding {
             label: "f-wave height",
@@ -57,7 +53,7 @@ pub fn key_figures(result: &Extraction) -> Vec<Finding> {
         atrial(Measure::SPECTRAL_CONCENTRATION).map(|share| Finding {
             label: "Spectral concentration",
             value: format!("{share:.2}"),
-            note: "power near the atrial rate".to_owned(),
+            note: "power near the spectral peak".to_owned(),
         }),
         result.measures.get(Measure::HEART_RATE).map(|rate| Finding {
             label: "Ventricular rate",
@@ -69,6 +65,22 @@ pub fn key_figures(result: &Extraction) -> Vec<Finding> {
         }),
     ];
     figures.into_iter().flatten().collect()
+}
+
+/// The mean frequency with its error. A result from before those were measured has its peak.
+fn atrial_rate(result: &Extraction) -> Option<Finding> {
+    let get = |measure| result.measures.get(measure);
+    let hz = get(Measure::MEAN_FREQUENCY).or(get(Measure::DOMINANT_FREQUENCY))?;
+    let error = |factor: f64, digits: i32| {
+        let rounded_up = |it: f64| (factor * it * 10_f64.powi(digits)).ceil() / 10_f64.powi(digits);
+        let text = |it| format!(" ± {:.*}", digits as usize, rounded_up(it));
+        get(Measure::MEAN_FREQUENCY_ERROR).map_or(String::new(), text)
+    };
+    Some(Finding {
+        label: "Atrial rate",
+        value: format!("{:.0}{} /min", 60.0 * hz, error(60.0, 0)),
+        note: format!("{hz:.2}{} Hz, cycle {:.0} ms", error(1.0, 2), 1e3 / hz),
+    })
 }
 
 /// A short episode in a day is not nothing, and a short pause is not everything.

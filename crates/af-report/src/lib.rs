@@ -5,6 +5,7 @@ mod comparison;
 mod error;
 mod excerpt;
 mod findings;
+mod frequency;
 mod labels;
 mod page;
 mod paper;

@@ -9,7 +9,7 @@ use crate::excerpt::Excerpt;
 use crate::findings::{self, Finding};
 use crate::labels::{clock, rounded};
 use crate::paper::Paper;
-use crate::{Comparison, Error, Result, charts, rhythm, timeline};
+use crate::{Comparison, Error, Result, charts, frequency, rhythm, timeline};
 
 /// What the template shows. It escapes everything but the charts, which plotters has escaped.
 #[derive(Debug, Default, Serialize)]
@@ -26,7 +26,9 @@ pub(crate) struct Page {
     timeline: Option<String>,
     episodes: Vec<[String; 6]>,
     episode_count: usize,
+    hours: Vec<[String; 6]>,
     flutter_waves: Option<String>,
+    track: Option<String>,
     has_truth: bool,
     sheets: Vec<Sheets>,
     spectrum: Option<String>,
@@ -106,6 +108,8 @@ impl Page {
         );
         page.footer
             .extend(result.options.values().map(|(name, value)| format!(", {name}={value}")));
+        page.footer
+            .extend(result.options.measure_lead().map(|lead| format!(", measure-lead={lead}")));
         let (meaning, reasons) = (findings::meaning(result), texts(&result.reasons));
         page.verdict = Some(Banner { name: verdict.name(), meaning, reasons });
         page.figures = findings::key_figures(result);
@@ -113,6 +117,7 @@ impl Page {
         page.has_truth = truth.is_some();
         page.rhythm = Some(rhythm::rhythm_in_words(result));
         page.episodes = rhythm::episode_rows(result, input.start_s());
+        page.hours = frequency::hour_rows(result, input.start_s());
         page.episode_count = result.episodes.len();
         page.sheets = Sheets::of_longest_episode(input, result)?;
         let papers = Excerpt::choose(input, result)?.papers(input, result, truth)?;
@@ -120,6 +125,7 @@ impl Page {
         page.timeline = timeline::draw(result, input.start_s()).map_err(Error::drawing)?;
         if usable {
             page.flutter_waves = charts::flutter_waves(result).map_err(Error::drawing)?;
+            page.track = frequency::track(result, input.start_s()).map_err(Error::drawing)?;
             page.spectrum = charts::spectrum(result).map_err(Error::drawing)?;
             page.shares = charts::shares(result).map_err(Error::drawing)?;
             let row = |(measure, value): (af_extract::Measure, Option<f64>)| {

@@ -30,7 +30,7 @@ const COLOURS: [(Verdict, RGBColor); 3] = [
 
 /// The title and measure of each panel, and the range that it shows at least.
 const PANELS: [(&str, Measure, f64, f64); 4] = [
-    ("Atrial rate, /min", Measure::FIBRILLATORY_RATE, 200.0, 500.0),
+    ("Atrial rate, /min", Measure::MEAN_FREQUENCY, 200.0, 500.0),
     ("f-wave height, µV", Measure::AMPLITUDE_PEAK_TO_PEAK, 0.0, 100.0),
     ("Organisation", Measure::ORGANISATION_INDEX, 0.0, 1.0),
     ("Ventricular rate, /min", Measure::HEART_RATE, 50.0, 120.0),
@@ -41,6 +41,15 @@ struct Timeline<'a> {
     /// Where the result starts in its file, and how long it lasts.
     from_s: f64,
     length_s: f64,
+}
+
+/// The atrial rate is drawn per minute, and is the peak's in a result that has no mean.
+fn value_of(window: &Window, measure: Measure) -> Option<f64> {
+    let get = |measure| window.measures.get(measure);
+    match measure == Measure::MEAN_FREQUENCY {
+        true => get(measure).map(|hz| 60.0 * hz).or(get(Measure::FIBRILLATORY_RATE)),
+        false => get(measure),
+    }
 }
 
 fn span(column: &[Window]) -> (f64, f64) {
@@ -179,7 +188,7 @@ impl Timeline<'_> {
         let point = |column: &&[Window]| {
             let best = column.iter().map(|window| window.verdict).min()?;
             let counted = column.iter().filter(|window| ventricular || window.verdict == best);
-            let value = median(counted.filter_map(|window| window.measures.get(measure)));
+            let value = median(counted.filter_map(|window| value_of(window, measure)));
             let colour = if ventricular {
                 GREY
             } else if best == Verdict::Good {

@@ -71,3 +71,20 @@ fn episodes_are_written_by_the_files_own_clock() {
     }
     desk.refuses(&format!("{extract} --episodes long.dat"), 2, &[".csv", "WFDB annotations"]);
 }
+
+#[test]
+fn the_hours_follow_the_clock_of_the_file() {
+    let desk = Desk::new();
+    desk.ok("simulate -o night.hea --duration 70 --fs 200");
+    let header = desk.read("night.hea").replacen('\n', " 23:59:20 24/12/2001\n", 1);
+    desk.write("night.hea", header);
+    desk.ok("extract night.hea --leads V1 --from 10 --hours hours.csv --report night.html");
+    let cells = |row: &std::collections::BTreeMap<String, String>| {
+        ["clock_h", "start_s", "end_s"].map(|name| row[name].clone())
+    };
+    let rows: Vec<_> = desk.table("hours.csv").iter().map(cells).collect();
+    assert_eq!(rows, [["23", "10", "40"], ["0", "40", "70"]]);
+    let report = desk.read("night.html");
+    assert!(report.contains("<td>23:00</td>") && report.contains("from moment to moment"));
+    assert!(!report.contains("2001"));
+}

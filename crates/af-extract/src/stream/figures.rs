@@ -41,7 +41,7 @@ impl Figures {
         let without_samples =
             |found: &Extraction| Extraction { atrial: Matrix::default(), ..found.clone() };
         self.waiting.push_back(found.map(|found| (window.clone(), without_samples(found))));
-        let frequency = window.measures.get(Measure::DOMINANT_FREQUENCY);
+        let frequency = window.measures.get(Measure::MEAN_FREQUENCY);
         let span_s = window.start_s..window.end_s;
         let decisions = self.finder.push(span_s, origin_s, assessment, frequency);
         self.count(decisions);

@@ -18,6 +18,8 @@ pub(super) struct Header {
     pub rate: f64,
     pub rate_is_stated: bool,
     pub frames: Option<usize>,
+    /// The base time, in seconds from midnight.
+    pub clock_s: Option<f64>,
     pub signals: Vec<Signal>,
     /// Names and lengths, if this is the header of a multi-segment record.
     pub segments: Vec<(String, usize)>,
@@ -72,6 +74,7 @@ impl Header {
             rate: rate.unwrap_or(DEFAULT_RATE),
             rate_is_stated: rate.is_some(),
             frames: Some(limits::check_samples(frames)?).filter(|&frames| frames > 0),
+            clock_s: record.split_whitespace().skip(3).find_map(|it| crate::clock::parse(it, ':')),
             signals: Vec::new(),
             segments: Vec::new(),
         };

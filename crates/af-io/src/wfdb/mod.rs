@@ -72,7 +72,7 @@ struct Record {
 
 pub(crate) fn open(path: &Path) -> Result<Contents> {
     let header = Header::read(path)?;
-    let (rate, rate_is_stated) = (header.rate, header.rate_is_stated);
+    let (rate, rate_is_stated, clock_s) = (header.rate, header.rate_is_stated, header.clock_s);
     let mut files = vec![path.to_owned()];
     let mut record = Record {
         layout: Vec::new(),
@@ -110,7 +110,7 @@ pub(crate) fn open(path: &Path) -> Result<Contents> {
         }
         channels.push(channel);
     }
-    let mut contents = Contents { files, ..Contents::new("WFDB", channels, record) };
+    let mut contents = Contents { files, clock_s, ..Contents::new("WFDB", channels, record) };
     if !rate_is_stated {
         let note = format!(
             "the header states no sampling rate, which in WFDB means {rate} Hz; if that is wrong, give it with "
