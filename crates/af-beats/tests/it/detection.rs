@@ -119,7 +119,7 @@ fn flat_stretches_noise_and_f_waves_have_no_beats() {
         assert_finds_in_all_and_in_v1(&x, &ecg);
     }
     for x in [changed(&ecg, |_, _| 0.3), changed(&ecg, |_, _| random.normal()), ecg.atrial] {
-        assert_eq!(samples(&Beats::find(x.view(), 500.0).unwrap()), []);
+        assert_eq!(samples(&Beats::find(x.view(), 500.0).unwrap()), [0; 0]);
     }
 }
 
