@@ -7,9 +7,10 @@
 // Ownership  Inputs are only read, and not kept after the call. A handle written to `out` is the
 //            caller's, to be given to its `_free` function once. Each handle stands alone: free
 //            them in any order. A pointer may be NULL only where its function says so.
-// Threads    No thread is started, and the only global state is that of afx_set_wording. Any
-//            number of threads may share a handle that is passed as const. One that is passed
-//            without const must not be in use by another thread.
+// Threads    No thread is started unless the option `jobs` asks for it, and then none outlives its
+//            call. The only global state is that of afx_set_wording. Any number of threads may
+//            share a handle that is passed as const. One that is passed without const must not be
+//            in use by another thread.
 // Units      Millivolts, hertz and seconds, unless a name says otherwise. NaN is a missing value.
 //            Positions count from 0. Matrices are stored row after row, with one row per lead.
 // Text       UTF-8, ending in NUL. Paths are passed to the system as they are (UTF-8 on Windows).
@@ -56,10 +57,13 @@
 // Options of afx_online_ica_new.
 #define LIBAFX_TASK_ONLINE_ICA 5
 
+// Options of afx_job_batch.
+#define LIBAFX_TASK_BATCH 6
+
 // A field with `numbers`.
 #define LIBAFX_NUMBERS 1
 
-// A field with `numbers` that are 0 for false and 1 for true.
+// A field with `numbers` that are 0 for false and 1 for true; in a table, NaN for neither.
 #define LIBAFX_FLAGS 2
 
 // A field with `positions` of samples or leads.
@@ -70,6 +74,10 @@
 
 // One method with its options, which keeps its plans from one recording to the next.
 typedef struct afx_extractor afx_extractor;
+
+// Long work that is done in steps. Freeing it stops it, and leaves no output but the journal of a
+// cohort.
+typedef struct afx_job afx_job;
 
 // An ICA that learns as the samples arrive.
 typedef struct afx_online_ica afx_online_ica;
@@ -154,6 +162,14 @@ typedef struct afx_field {
     // rows * cols texts.
     const char *const *texts;
 } afx_field;
+
+// How far a job has come: in samples of a recording, or in records of a cohort.
+typedef struct afx_progress {
+    // What is done. It equals `total` once no step is left.
+    size_t done;
+    // What there is in all.
+    size_t total;
+} afx_progress;
 
 // Success.
 #define LIBAFX_OK 0
@@ -316,6 +332,17 @@ afx_status afx_result_from_bytes(const void *bytes, size_t size, struct afx_resu
 // caller frees `*out`. Thread-safe.
 afx_status afx_result_options(const struct afx_result *result, struct afx_options **out, struct afx_error *error);
 
+// Writes the outline of an extraction, as afx_result_to_bytes does its file: all that would be
+// saved but the ECG and `atrial`. It is for afx_result_restore. Thread-safe.
+afx_status afx_result_outline(const struct afx_result *result, void *buffer, size_t capacity, size_t *out, struct afx_error *error);
+
+// For a host that keeps a result as plain values: makes it again, without computing, from its ECG
+// and `count` fields. These are LIBAFX_TEXTS or else LIBAFX_NUMBERS, in which positions count from
+// `first_position`. Measures, options and the fields of the first release are taken as given;
+// later ones come from the `size` bytes of its `outline`, or are empty with NULL and 0. The caller
+// frees `*out`. Thread-safe.
+afx_status afx_result_restore(const struct afx_recording *recording, const struct afx_field *fields, size_t count, size_t first_position, const void *outline, size_t size, struct afx_result **out, struct afx_error *error);
+
 // A stream whose output lags by at most `delay_s`, which is 3 or more, or 0 for the default.
 // `leads` and `options` are as for afx_extract. The caller frees `*out`. Thread-safe.
 afx_status afx_stream_new(size_t lead_count, double fs_hz, const char *const *leads, double delay_s, const struct afx_options *options, struct afx_stream **out, struct afx_error *error);
@@ -374,6 +401,53 @@ afx_status afx_find_recordings(const char *path, struct afx_result **out, struct
 // that. It is 1, at little cost and unchecked, for a format that never holds more. `options` are
 // for LIBAFX_TASK_READ, or NULL. The caller frees `*out`. Thread-safe.
 afx_status afx_count_records(const char *path, const struct afx_options *options, struct afx_result **out, struct afx_error *error);
+
+// A job with the result of afx_extractor_run. `options` are for LIBAFX_TASK_EXTRACT, or NULL. The
+// caller frees `*out`. Thread-safe.
+afx_status afx_job_extract(const struct afx_recording *recording, const struct afx_options *options, struct afx_job **out, struct afx_error *error);
+
+// A job that takes a file of any length to `output_count` files, in constant memory: the atrial
+// activity (.csv, .hea, .mat) or the report (.html). An .afx file is allowed too, but needs the
+// recording in memory. In the result, `atrial` and `signal` may be empty. `reading` is for
+// LIBAFX_TASK_READ and `options` for LIBAFX_TASK_EXTRACT; both may be NULL. Choosing `leads` sets
+// `keep-leads`. The caller frees `*out`. Thread-safe.
+afx_status afx_job_extract_file(const char *path, const char *const *outputs, size_t output_count, const struct afx_options *reading, const struct afx_options *options, struct afx_job **out, struct afx_error *error);
+
+// A job that writes the CSV `table` of a cohort, with a row for each record of `path_count` files
+// and folders. A record that fails is no error: its row says why. Finished rows are kept in
+// TABLE.partial, from which the same job resumes. The result has a field for each column, in the
+// table's order, with NaN or "" for an empty cell. `batching` is for LIBAFX_TASK_BATCH or NULL, and
+// the other options as for afx_job_extract_file. The caller frees `*out`. Thread-safe.
+afx_status afx_job_batch(const char *const *paths, size_t path_count, const char *table, const struct afx_options *reading, const struct afx_options *options, const struct afx_options *batching, struct afx_job **out, struct afx_error *error);
+
+// Works for 0.1 to 0.2 s, and then to the end of the strip or window in hand. One thread at a time.
+afx_status afx_job_step(struct afx_job *job, struct afx_progress *out, struct afx_error *error);
+
+// Takes the steps that are left, gives the outputs their names, and returns the result. The job
+// can then only be freed. The caller frees `*out`. One thread at a time.
+afx_status afx_job_finish(struct afx_job *job, struct afx_result **out, struct afx_error *error);
+
+// Frees a job that no thread is using, finished or not. NULL is allowed.
+void afx_job_free(struct afx_job *job);
+
+// Writes the report of an extraction to one self-contained .html file, whole or not at all,
+// replacing any of that name. The result of afx_job_extract_file reads its file again for it; a
+// summary has no ECG, and so no report. Thread-safe.
+afx_status afx_result_report(const struct afx_result *result, const char *path, struct afx_error *error);
+
+// An extraction in words: the `meaning` of its verdict, and the figures that may be read as
+// findings, in `figures.label`, `figures.value` and `figures.note`. The caller frees `*out`.
+// Thread-safe.
+afx_status afx_result_findings(const struct afx_result *result, struct afx_result **out, struct afx_error *error);
+
+// The millivolts in one of a unit, such as "mV", "uV" or "volts", in any case. Thread-safe.
+afx_status afx_unit_gain(const char *unit, double *out, struct afx_error *error);
+
+// Finds the columns of a table that count time or samples, and are no leads; their gain is ignored.
+// `fs_hz` is the rate, or NaN if it is unknown. The fields are those `columns`, a line on each in
+// `notes`, and `fs_hz`: that which was given, or else that of the times, or NaN. It fails if the
+// times are uneven, or contradict the rate. The caller frees `*out`. Thread-safe.
+afx_status afx_find_clock(const struct afx_samples *samples, double fs_hz, struct afx_result **out, struct afx_error *error);
 
 // Simulates a 12-lead ECG, with options for LIBAFX_TASK_SIMULATE or NULL. The ECG is in the fields
 // `samples` (mV), `fs_hz` and `leads`; the truth in `atrial` (mV), `frequency_hz`, `beats`,

@@ -184,6 +184,7 @@ using ReadOptions = OptionsFor<LIBAFX_TASK_READ>;
 using SimulateOptions = OptionsFor<LIBAFX_TASK_SIMULATE>;
 using IcaOptions = OptionsFor<LIBAFX_TASK_ICA>;
 using OnlineIcaOptions = OptionsFor<LIBAFX_TASK_ONLINE_ICA>;
+using BatchOptions = OptionsFor<LIBAFX_TASK_BATCH>;
 
 // An ECG in millivolts, with its rate and lead names.
 class Recording : public detail::Handle<afx_recording, afx_recording_free> {
@@ -278,6 +279,12 @@ class Result : public detail::Handle<afx_result, afx_result_free> {
         return detail::filled(1, ecg.sample_count(), afx_result_apply_filter, get(), ecg.get()).values;
     }
     void save(const std::string &path) const { detail::call(afx_result_save, get(), path.c_str()); }
+    // One self-contained .html page.
+    void report(const std::string &path) const {
+        detail::call(afx_result_report, get(), path.c_str());
+    }
+    // The meaning of the verdict, and the key figures in words.
+    Result findings() const { return of(afx_result_findings, get()); }
     std::vector<std::uint8_t> to_bytes() const {
         std::vector<std::uint8_t> bytes(
             detail::fetch<std::size_t>(afx_result_to_bytes, get(), nullptr, std::size_t{0}));
@@ -309,6 +316,34 @@ class Extractor : public detail::Handle<afx_extractor, afx_extractor_free> {
     Result summarize_file(const std::string &path, const ReadOptions &options = {}) {
         return Result::of(afx_extractor_summarize_file, get(), path.c_str(), options.get());
     }
+};
+
+// Long work in steps. Destroying it stops it.
+class Job : public detail::Handle<afx_job, afx_job_free> {
+  public:
+    using Handle::Handle;
+
+    static Job extract(const Recording &ecg, const Options &options = {}) {
+        return Job(detail::fetch<afx_job *>(afx_job_extract, ecg.get(), options.get()));
+    }
+    // From a file of any length to .csv, .hea, .mat and .html files, in constant memory.
+    static Job extract_file(const std::string &path, const Names &outputs,
+                            const ReadOptions &reading = {}, const Options &options = {}) {
+        const detail::NameList list(outputs, outputs.size());
+        return Job(detail::fetch<afx_job *>(afx_job_extract_file, path.c_str(), list.get(),
+                                            outputs.size(), reading.get(), options.get()));
+    }
+    // The CSV table of files and folders. Its result has a field for each column.
+    static Job batch(const Names &paths, const std::string &table, const ReadOptions &reading = {},
+                     const Options &options = {}, const BatchOptions &batching = {}) {
+        const detail::NameList list(paths, paths.size());
+        return Job(detail::fetch<afx_job *>(afx_job_batch, list.get(), paths.size(), table.c_str(),
+                                            reading.get(), options.get(), batching.get()));
+    }
+
+    afx_progress step() { return detail::fetch<afx_progress>(afx_job_step, get()); }
+    // Takes the steps that are left.
+    Result finish() { return Result::of(afx_job_finish, get()); }
 };
 
 // Extracts from an ECG that arrives in chunks. A delay of 0 is the default one.

@@ -1,6 +1,7 @@
 // Each entry point, used as meant, gives the right answer.
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -261,6 +262,107 @@ static void the_simulation_is_the_program_s(void) {
     afx_options_free(options);
 }
 
+static int exists(const char *path) {
+    FILE *file = fopen(path, "rb");
+    if (file) fclose(file);
+    return file != NULL;
+}
+
+static afx_result *finished(afx_job *job) {
+    afx_progress progress = {0, 1};
+    afx_result *result, *again;
+    while (progress.done < progress.total) OK(afx_job_step(job, &progress, &error));
+    OK(afx_job_finish(job, &result, &error));
+    FAILS(afx_job_step(job, &progress, &error), LIBAFX_ERROR_ARGUMENT, "finished");
+    FAILS(afx_job_finish(job, &again, &error), LIBAFX_ERROR_ARGUMENT, "finished");
+    afx_job_free(job);
+    return result;
+}
+
+static void a_job_writes_its_files_at_the_end_or_never(void) {
+    const char *outputs[] = {"c-job.csv", "c-job.mat"}, *input[] = {"ecg.hea"}, *none[] = {NULL};
+    afx_job *job;
+    afx_progress progress;
+    OK(afx_job_extract_file("ecg.hea", outputs, 2, NULL, NULL, &job, &error));
+    OK(afx_job_step(job, &progress, &error));
+    afx_job_free(job);
+    CHECK(progress.total == LENGTH && !exists(outputs[0]) && !exists(outputs[1]));
+
+    OK(afx_job_extract_file("ecg.hea", outputs, 2, NULL, NULL, &job, &error));
+    afx_result *result = finished(job), *findings;
+    CHECK(is_same(result, get(reference, "atrial").numbers));
+    CHECK(!remove(outputs[0]) && !remove(outputs[1]));
+    FAILS(afx_result_report(result, "ecg.dat", &error), LIBAFX_ERROR_ARGUMENT, ".html");
+    OK(afx_result_findings(result, &findings, &error));
+    CHECK(get(findings, "figures.value").cols > 2);
+    FAILS(afx_result_report(findings, "c.html", &error), LIBAFX_ERROR_ARGUMENT, "extraction");
+    afx_result_free(findings);
+    afx_result_free(result);
+
+    OK(afx_job_extract(recording, NULL, &job, &error));
+    result = finished(job);
+    CHECK(is_same(result, get(reference, "atrial").numbers));
+    afx_result_free(result);
+
+    FAILS(afx_job_extract_file("ecg.hea", input, 1, NULL, NULL, &job, &error), LIBAFX_ERROR_FILE,
+          "never replaced");
+    FAILS(afx_job_extract_file("ecg.hea", none, 1, NULL, NULL, &job, &error), LIBAFX_ERROR_ARGUMENT,
+          "NULL");
+    FAILS(afx_job_step(NULL, &progress, &error), LIBAFX_ERROR_ARGUMENT, "NULL");
+    afx_job_free(NULL);
+}
+
+static void a_cohort_has_a_row_for_each_record(void) {
+    const char *paths[] = {"cut.hea", "ecg.hea"}, *name = "dominant_frequency_hz";
+    afx_job *job;
+    OK(afx_job_batch(paths, 2, "c-table.csv", NULL, NULL, NULL, &job, &error));
+    afx_result *table = finished(job);
+    CHECK(!remove("c-table.csv") && !exists("c-table.csv.partial"));
+    CHECK(strstr(get(table, "error").texts[0], "truncated") && isnan(get(table, name).numbers[0]));
+    CHECK(get(table, name).numbers[1] == get(reference, name).numbers[0]);
+    CHECK(get(table, "converged").kind == LIBAFX_FLAGS);
+    afx_result_free(table);
+}
+
+static void a_result_can_be_kept_as_plain_values(void) {
+    size_t count = afx_result_count(reference), size;
+    afx_field *fields = calloc(count, sizeof *fields);
+    double *room = buffer;
+    for (size_t k = 0; k < count; k++) {
+        OK(afx_result_at(reference, k, &fields[k], &error));
+        if (fields[k].kind != LIBAFX_POSITIONS) continue;
+        fields[k].kind = LIBAFX_NUMBERS;
+        fields[k].numbers = room;
+        for (size_t t = 0; t < fields[k].cols; t++) *room++ = (double)fields[k].positions[t];
+    }
+    OK(afx_result_outline(reference, NULL, 0, &size, &error));
+    void *outline = malloc(size);
+    OK(afx_result_outline(reference, outline, size, &size, &error));
+    afx_result *again;
+    FAILS(afx_result_restore(recording, fields, 3, 0, outline, size, &again, &error),
+          LIBAFX_ERROR_ARGUMENT, "no result");
+    OK(afx_result_restore(recording, fields, count, 0, outline, size, &again, &error));
+    CHECK(is_same(again, get(reference, "atrial").numbers));
+    CHECK(!strcmp(get(again, "rhythm").texts[0], get(reference, "rhythm").texts[0]));
+    afx_result_free(again);
+    free(outline);
+    free(fields);
+}
+
+static void a_column_of_times_is_found(void) {
+    memcpy(buffer, ecg.samples, sizeof buffer);
+    for (size_t t = 0; t < LENGTH; t++) buffer[2 * LENGTH + t] = (double)t / 500;
+    afx_samples table = planar(buffer, LEADS, LENGTH);
+    afx_result *found;
+    OK(afx_find_clock(&table, NAN, &found, &error));
+    CHECK(get(found, "columns").cols == 1 && get(found, "columns").positions[0] == 2);
+    CHECK(get(found, "fs_hz").numbers[0] == 500);
+    afx_result_free(found);
+    double gain;
+    OK(afx_unit_gain("uV", &gain, &error));
+    CHECK(gain == 0.001);
+}
+
 int main(void) {
     CHECK(afx_abi_version() == LIBAFX_ABI_VERSION);
     afx_recording *true_atrial;
@@ -283,6 +385,10 @@ int main(void) {
     both_icas_unmix();
     a_filter_carries_over_and_its_signal_can_be_measured();
     the_simulation_is_the_program_s();
+    a_job_writes_its_files_at_the_end_or_never();
+    a_cohort_has_a_row_for_each_record();
+    a_result_can_be_kept_as_plain_values();
+    a_column_of_times_is_found();
 
     afx_recording_free(recording);
     afx_recording_free(true_atrial);

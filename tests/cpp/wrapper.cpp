@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <fstream>
 #include <iostream>
 #include <libafx.hpp>
 
@@ -99,6 +100,27 @@ void tools(const afx::Recording &ecg) {
     CHECK(std::count(files.begin(), files.end(), "./ecg.hea") == 1);
 }
 
+void jobs(const afx::Recording &ecg) {
+    const auto whole = afx::extract(ecg);
+    auto job = afx::Job::extract(ecg);
+    CHECK(job.step().done == ecg.sample_count());
+    const auto stepped = job.finish();
+    CHECK(same(stepped.numbers("atrial"), whole.numbers("atrial")));
+    THROWS(LIBAFX_ERROR_ARGUMENT, job.step());
+
+    afx::Job::extract_file("ecg.hea", {"cpp-atrial.csv"}).finish().report("cpp.html");
+    CHECK(afx::Recording::read("cpp-atrial.csv").sample_count() == ecg.sample_count());
+    std::string line;
+    CHECK(std::getline(std::ifstream("cpp.html"), line) && line.find("html") != line.npos);
+    CHECK(!whole.findings().texts("figures.value").empty());
+
+    afx::BatchOptions batching;
+    batching.set("jobs", 2);
+    const auto table = afx::Job::batch({"ecg.hea", "cut.hea"}, "cpp.csv", {}, {}, batching).finish();
+    CHECK(table.texts("verdict") == afx::Names{"good", ""});
+    CHECK(table.texts("rhythm")[0] == whole.text("rhythm"));
+}
+
 void failures(const afx::Recording &ecg) {
     THROWS(LIBAFX_ERROR_FILE, afx::Recording::read("absent.hea"));
     THROWS(LIBAFX_ERROR_OPTION, afx::Options().set("method", "magic"));
@@ -120,5 +142,6 @@ int main() {
     layouts();
     CHECK(same(streamed(ecg, 50), streamed(ecg, 2500)));
     tools(ecg);
+    jobs(ecg);
     failures(ecg);
 }

@@ -2,6 +2,7 @@ function test_help()
 % Every public function is listed, and the example in its help runs.
 package = fileparts(which('afx.extract'));
 contents = fileread(fullfile(package, 'Contents.m'));
+assert(~isempty(strfind(help('afx.Contents'), 'extractfile')));
 % Without a display there is no real toolkit, but gnuplot's keeps the objects of a figure.
 evalc('figure(''Visible'', ''off'');');
 for file = dir(fullfile(package, '*.m')).'

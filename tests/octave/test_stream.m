@@ -24,6 +24,8 @@ assert(s.delay_s, 3);
 early = s.push(int16(1000 * ecg.samples(1:5000, :)));
 assert(size(early, 1) >= 3500 && corr(early(:, 7), ecg.atrial(1:size(early, 1), 7)) > 0.6);
 fails('argument', 'leads', @() s.push(ecg.samples(1:10, :).'));
+one = ecg.samples(:, 7);
+assert(push(afx.Stream(1, 500), one.'), push(afx.Stream(1, 500), one));
 fails('option', 'Gain', @() push(afx.Stream(1, 500), int16(1)));
 fails('option', 'delay', @() afx.Stream(12, 500, 'Delay', 1));
 end

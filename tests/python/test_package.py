@@ -143,6 +143,7 @@ def test_the_structures_and_constants_are_the_header_s():
         "samples": _library.Samples,
         "recording_view": _library.RecordingView,
         "field": _library.Field,
+        "progress": _library.Progress,
     }
     for name, structure in structures.items():
         body = re.search(f"struct afx_{name} {{(.*?)}}", header, re.DOTALL)[1]

@@ -11,7 +11,8 @@ classdef Stream < handle
     %   R = S.summary() sums up the stream so far, like afx.extract but without samples.
     %   S.close() frees it, as does clearing S.
     %
-    %   Each sample in gives one sample out, however the input is cut. Memory is constant.
+    %   Each sample in gives one sample out, however the input is cut. Memory is constant. A stream
+    %   of one lead takes a row too, and gives columns.
     %
     %   Example:
     %     ecg = afx.simulate('Duration', 20);
@@ -31,6 +32,7 @@ classdef Stream < handle
     properties (Access = private, Transient)
         id = 0;
         scale = struct();
+        lead_count = 0;
     end
 
     methods
@@ -54,6 +56,7 @@ classdef Stream < handle
             end
             afx.internal.to_gain(own, false);
             self.scale = own;
+            self.lead_count = count;
             self.id = afx.internal.gateway('stream_new', count, fs, names, delay, options);
             self.delay_s = afx.internal.gateway('stream_delay', self.id) / fs;
         end
@@ -63,7 +66,11 @@ classdef Stream < handle
             if ~isempty(notes)
                 error('afx:option', 'a stream of integers needs Gain, the mV in one unit');
             end
-            afx.internal.gateway('stream_push', self.id, gain * afx.internal.to_matrix(x));
+            x = afx.internal.to_matrix(x);
+            if self.lead_count == 1 && isrow(x)
+                x = x.';
+            end
+            afx.internal.gateway('stream_push', self.id, gain * x);
             [atrial, windows, beats] = pull(self);
         end
 

@@ -12,7 +12,7 @@ function list = compare(varargin)
 %     afx.compare(afx.simulate());
 %
 %   See also afx.extract, afx.methods.
-[ecg, options, own] = afx.internal.to_ecg(varargin, {'methods', 'method'});
+[ecg, options, own, keep] = afx.internal.to_ecg(varargin, {'methods', 'method', 'progress'});
 if isfield(own, 'method')
     error('afx:option', 'afx.compare takes ''Methods'', a list, and not ''Method''');
 end
@@ -21,7 +21,8 @@ names = known.name.';
 if isfield(own, 'methods') && ~isempty(own.methods)
     names = afx.internal.to_names(own.methods, 'Methods');
 end
-[rows, failures] = cellfun(@(name) attempt(ecg, name, options), names, 'UniformOutput', false);
+[rows, failures] = cellfun(@(name) attempt(ecg, name, [keep, options], own), names, ...
+    'UniformOutput', false);
 rows = vertcat(rows{:});
 if ~any(cellfun(@isempty, failures))
     rethrow(failures{1});
@@ -43,13 +44,13 @@ for row = rows.'
 end
 end
 
-function [row, failure] = attempt(ecg, method, options)
+function [row, failure] = attempt(ecg, method, options, own)
 row = struct('method', method, 'verdict', '', 'dominant_frequency_hz', NaN, ...
     'spectral_concentration', NaN, 'kurtosis', NaN, 'seconds', NaN, 'error', '', 'result', []);
 failure = [];
 start = tic();
 try
-    r = afx.internal.gateway('extract', ecg, [{'method', method}, options]);
+    r = afx.internal.extract_ecg(ecg, [{'method', method}, options], own);
 catch failure
     if ~strcmp(failure.identifier, 'afx:signal')
         rethrow(failure);
@@ -61,7 +62,5 @@ row.seconds = toc(start);
 for name = {'method', 'verdict', 'dominant_frequency_hz', 'spectral_concentration', 'kurtosis'}
     row.(name{1}) = r.(name{1});
 end
-ecg.leads = r.leads;
-r.input = ecg;
 row.result = r;
 end

@@ -3,18 +3,25 @@ function r = extract(varargin)
 %   R = afx.extract(X, FS) takes X as samples by leads, in mV and NaN where missing, at FS Hz.
 %   R = afx.extract(FILE) reads the ECG from a file, with the options of afx.read.
 %   R = afx.extract(ECG) takes a struct from afx.read, afx.simulate or afx.clean.
+%   R = afx.extract(T) takes a table or a timetable, with the names and units of its variables.
+%   A column of times or sample numbers is left out, with a warning; times also give the rate.
 %
-%   R = afx.extract(..., NAME, VALUE) sets options:
-%     'Method'  one of afx.methods
-%     'Leads'   the names of the columns of X; of a file or struct, the leads to use
-%     'Unit'    of X: 'mV', 'uV' or 'V'
-%     'Gain'    of X: the mV in one unit. Integers are otherwise taken as uV, with a warning.
-%     'Mains'   50, 60, 'auto' or 'off'
-%     'Beats'   your own beats, as sample numbers from 1
+%   R = afx.extract(..., NAME, VALUE) sets options, as does a struct of them:
+%     'Method'      one of afx.methods
+%     'Fs'          the rate in Hz, in place of FS
+%     'Leads'       the leads to use, by name or number; but names given with X name its columns
+%     'From', 'To'  the part to use, in seconds. Positions then count from its start.
+%     'Unit'        of X or T: 'mV', 'uV' or 'V'
+%     'Gain'        of X or T: the mV in one unit. Integers are otherwise uV, with a warning.
+%     'Mains'       50, 60, 'auto' or 'off'
+%     'MeasureLead' the lead of the overall figures, in place of the best
+%     'Beats'       your own beats, as sample numbers from 1
+%     'Progress'    true or false; by default it shows after 2 s. Ctrl-C stops a long call.
 %   and any option that afx.methods(METHOD) lists, such as 'MaxIterations'.
 %
 %   The main fields of R:
 %     verdict, reasons       'good', 'doubtful' or 'unusable', and why. Read these first.
+%     rhythm, episodes       what the atria do, and when
 %     atrial                 the atrial activity in mV, in the shape of X
 %     signal, best_lead      its best lead
 %     dominant_frequency_hz  and the other measures of afx.measures; NaN if not to be had
@@ -23,19 +30,18 @@ function r = extract(varargin)
 %     beats                  sample numbers from 1
 %     warnings               also raised, as warnings afx:CODE
 %     input, options         what the result came from
+%     outline                bytes that afx.save and afx.report need; leave them as they are
 %
 %   Example:
 %     ecg = afx.simulate();
 %     r = afx.extract(ecg.samples, ecg.fs_hz, 'Method', 'maxvit', 'Leads', ecg.leads);
 %     fprintf('%s: %.2f Hz in %s\n', r.verdict, r.dominant_frequency_hz, r.best_lead);
 %
-%   See also afx.plot, afx.compare, afx.read, afx.save, afx.methods.
-[ecg, options] = afx.internal.to_ecg(varargin);
-r = afx.internal.gateway('extract', ecg, options);
-ecg.leads = r.leads;
-r.input = ecg;
+%   See also afx.plot, afx.report, afx.compare, afx.extractfile, afx.batch, afx.save, afx.methods.
+[ecg, options, own, keep] = afx.internal.to_ecg(varargin, {'progress'});
+r = afx.internal.extract_ecg(ecg, [keep, options], own);
 if isnumeric(varargin{1}) && isrow(varargin{1})
-    r.atrial = r.atrial.';
+    [r.atrial, r.signal] = deal(r.atrial.', r.signal.');
 end
 afx.internal.announce(r);
 end

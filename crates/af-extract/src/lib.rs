@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod columns;
 mod contain;
 mod error;
 mod extraction;
@@ -34,6 +35,6 @@ pub use measuring::Measurement;
 pub use methods::Method;
 pub use options::{Mains, Options};
 pub use parameter::{Parameter, Values};
-pub use saved::{Saved, SavedError};
+pub use saved::{HeldFields, Saved, SavedError};
 pub use stream::{Stream, Window};
 pub use summary::Summary;

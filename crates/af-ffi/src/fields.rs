@@ -136,8 +136,13 @@ impl Fields {
         self.add(name, Shape::Single, Values::Flags(vec![value.into()]));
     }
 
-    pub(crate) fn flags(&mut self, name: &str, values: impl IntoIterator<Item = bool>) {
-        let values: Vec<_> = values.into_iter().map(f64::from).collect();
+    pub(crate) fn flags<T: Into<Option<bool>>>(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = T>,
+    ) {
+        let number = |flag: T| flag.into().map_or(f64::NAN, f64::from);
+        let values: Vec<_> = values.into_iter().map(number).collect();
         self.add(name, Shape::List(values.len()), Values::Flags(values));
     }
 

@@ -22,6 +22,12 @@ pub mod stream;
 
 pub mod files;
 
+pub mod jobs;
+
+pub mod views;
+
+pub mod columns;
+
 pub mod tools;
 
 pub mod online;
@@ -31,3 +37,4 @@ mod fields;
 mod pointers;
 mod report;
 mod settings;
+mod table;

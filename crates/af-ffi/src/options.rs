@@ -10,9 +10,11 @@ use libc::size_t;
 
 use crate::pointers::{array, given, hand_over, text};
 use crate::settings::{
-    ICA, Ica, ONLINE_ICA, READING, SIMULATING, Setting, Simulating, by_table, set_extraction,
+    BATCHING, ICA, Ica, ONLINE_ICA, READING, SIMULATING, Setting, Simulating, by_table,
+    set_extraction,
 };
 use crate::status::{Failure, Result, afx_error, afx_status, guard};
+use crate::table::Batching;
 
 /// Options of an extraction: `method`, `mains`, and those that afx_method_options lists.
 pub const LIBAFX_TASK_EXTRACT: i32 = 1;
@@ -24,6 +26,8 @@ pub const LIBAFX_TASK_SIMULATE: i32 = 3;
 pub const LIBAFX_TASK_ICA: i32 = 4;
 /// Options of afx_online_ica_new.
 pub const LIBAFX_TASK_ONLINE_ICA: i32 = 5;
+/// Options of afx_job_batch.
+pub const LIBAFX_TASK_BATCH: i32 = 6;
 
 pub(crate) trait Task: Clone + Default {
     const CONSTANT: &str;
@@ -67,6 +71,7 @@ tasks! {
     LIBAFX_TASK_SIMULATE: Simulate(Simulating), by_table(SIMULATING);
     LIBAFX_TASK_ICA: Ica(Ica), by_table(ICA);
     LIBAFX_TASK_ONLINE_ICA: OnlineIca(AdaptiveIca), by_table(ONLINE_ICA);
+    LIBAFX_TASK_BATCH: Batch(Batching), by_table(BATCHING);
 }
 
 /// The options of one task. Wherever a function reads options, NULL stands for the defaults.

@@ -111,6 +111,15 @@ pub(crate) unsafe fn file_path<'a>(pointer: *const c_char) -> Result<&'a Path> {
     Ok(Path::new(path))
 }
 
+/// As for [`names`].
+pub(crate) unsafe fn file_paths<'a>(
+    pointer: *const *const c_char,
+    count: usize,
+) -> Result<Vec<&'a Path>> {
+    // SAFETY: the caller's promise.
+    unsafe { array(pointer, count, "paths")?.iter().map(|&path| file_path(path)).collect() }
+}
+
 pub(crate) fn c_string(text: impl AsRef<[u8]>) -> CString {
     let bytes = text.as_ref().iter().map(|&byte| if byte == 0 { b' ' } else { byte });
     CString::new(Vec::from_iter(bytes)).unwrap_or_default()

@@ -1,9 +1,11 @@
 //! Results of extractions, with the fields that af-extract declares.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use af_extract::fields::Output;
 use af_extract::{Extraction, Measurement, Saved};
+use af_files::Selection;
 use af_record::Recording;
 
 use crate::fields::Fields;
@@ -24,6 +26,13 @@ impl afx_result {
     pub(crate) fn of_figures(extraction: Extraction) -> Self {
         let fields = fields(&extraction, env!("CARGO_PKG_VERSION"));
         Self { fields, source: Source::Figures(Box::new(extraction)) }
+    }
+
+    pub(crate) fn of_file(extraction: Extraction, file: &Path, selection: Selection) -> Self {
+        let fields = fields(&extraction, env!("CARGO_PKG_VERSION"));
+        // The host may change its folder before it asks for a report.
+        let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+        Self { fields, source: Source::File(Box::new(extraction), file, selection) }
     }
 
     pub(crate) fn of_saved(saved: Saved) -> Self {

@@ -2,9 +2,11 @@
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use af_extract::{Extraction, Saved};
+use af_files::Selection;
 use af_record::Recording;
 use libc::size_t;
 
@@ -15,7 +17,7 @@ use crate::status::{Failure, LIBAFX_ERROR_FIELD, Result, afx_error, afx_status, 
 
 /// A field with `numbers`.
 pub const LIBAFX_NUMBERS: i32 = 1;
-/// A field with `numbers` that are 0 for false and 1 for true.
+/// A field with `numbers` that are 0 for false and 1 for true; in a table, NaN for neither.
 pub const LIBAFX_FLAGS: i32 = 2;
 /// A field with `positions` of samples or leads.
 pub const LIBAFX_POSITIONS: i32 = 3;
@@ -36,6 +38,8 @@ pub(crate) enum Source {
     Saved(Box<Saved>),
     /// An extraction without its input.
     Figures(Box<Extraction>),
+    /// An extraction, and where to read its input again.
+    File(Box<Extraction>, PathBuf, Selection),
 }
 
 impl From<Fields> for afx_result {
@@ -47,7 +51,9 @@ impl From<Fields> for afx_result {
 impl afx_result {
     pub(crate) fn extraction(&self) -> Result<&Extraction> {
         match &self.source {
-            Source::Run(extraction, _) | Source::Figures(extraction) => Ok(extraction),
+            Source::Run(extraction, _)
+            | Source::Figures(extraction)
+            | Source::File(extraction, ..) => Ok(extraction),
             Source::Saved(saved) => Ok(&saved.extraction),
             _ => Err(Failure::argument("the result is not that of an extraction")),
         }

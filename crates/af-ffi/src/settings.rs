@@ -1,5 +1,6 @@
 //! The names and values of each task's options. The defaults are those of the libraries below.
 
+use std::num::NonZeroUsize;
 use std::str::FromStr;
 
 use af_bss::{AdaptiveIca, Approach, Com2, FastIca, FirstLayer, Nonlinearity, Rule, Step};
@@ -9,6 +10,7 @@ use af_linalg::Rank;
 use af_sim::{Conduction, Rhythm, Simulation};
 
 use crate::status::{Failure, Result};
+use crate::table::Batching;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
@@ -44,6 +46,13 @@ impl Setting<'_> {
     fn number_or(self, word: &str) -> Result<Option<f64>> {
         let number = (!same_name(self.value, word)).then(|| self.number()).transpose();
         number.map_err(|_| self.refused(&format!("a number, or {word}")))
+    }
+
+    fn jobs(self) -> Result<NonZeroUsize> {
+        if same_name(self.value, "all") {
+            return Ok(std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
+        }
+        self.whole().map_err(|_| self.refused("a whole number, 1 or more, or all"))
     }
 
     fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
@@ -145,6 +154,13 @@ pub(crate) const SIMULATING: Table<Simulating> = table! { |it, to|
     "noise" => it.model.noise_mv = to.number()?,
     "wander" => it.model.wander_mv = to.number()?,
     "mains" => it.model.mains_hz = to.number_or("off")?,
+};
+
+const FLAGS: &[(&str, bool)] = &[("true", true), ("false", false), ("1", true), ("0", false)];
+
+pub(crate) const BATCHING: Table<Batching> = table! { |it, to|
+    "jobs" => it.jobs = Some(to.jobs()?),
+    "per-lead" => it.per_lead = to.choice(FLAGS)?,
 };
 
 #[derive(Clone, Default)]

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod beats;
+mod clock;
 mod cohort;
 mod episodes;
 mod error;
@@ -16,6 +17,7 @@ pub use af_extract::{Extraction, Extractor, Options, Saved, SavedError};
 pub use af_io::ReadOptions;
 pub use af_record::{Host, Message, Recording};
 pub use beats::BeatList;
+pub use clock::Clock;
 pub use cohort::{Cohort, CohortRun, Tally};
 pub use episodes::annotate_episodes;
 pub use error::{Cause, Error, Result};

@@ -18,7 +18,7 @@
 // What the running command owns. A MEX error never returns, so all is freed before one is raised;
 // and again by the next command, should the host have raised its own for lack of memory.
 static struct {
-    afx_options *options;
+    afx_options *options[LIBAFX_TASK_BATCH + 1]; // By task.
     afx_recording *recording, *derived;
     afx_extractor *extractor;
     afx_result *result;
@@ -26,7 +26,8 @@ static struct {
 static afx_error error;
 
 static void release(void) {
-    afx_options_free(held.options);
+    for (size_t task = 0; task < sizeof held.options / sizeof *held.options; task++)
+        afx_options_free(held.options[task]);
     afx_recording_free(held.recording);
     afx_recording_free(held.derived);
     afx_extractor_free(held.extractor);
@@ -116,30 +117,31 @@ static void hold_recording(const mxArray *ecg, afx_recording **recording) {
         check(afx_recording_add_note(*recording, *note, &error));
 }
 
-static void set_beats(const mxArray *array) {
+static void set_beats(afx_options *options, const mxArray *array) {
     const char *rule = "Beats must be sample numbers, which count from 1";
     require(is_real_double(array), "type", rule);
     size_t count = mxGetNumberOfElements(array);
     size_t *beats = mxCalloc(count + 1, sizeof *beats);
     const double *numbers = count ? mxGetData(array) : NULL;
     for (size_t k = 0; k < count; k++) beats[k] = to_count(numbers[k] - 1, rule);
-    check(afx_options_set_beats(held.options, beats, count, &error));
+    check(afx_options_set_beats(options, beats, count, &error));
 }
 
 static const afx_options *hold_options(int32_t task, const mxArray *pairs) {
-    check(afx_options_new(task, &held.options, &error));
+    check(afx_options_new(task, &held.options[task], &error));
+    afx_options *options = held.options[task];
     for (size_t k = 0; k + 1 < cell_count(pairs); k += 2) {
         const char *name = to_text(mxGetCell(pairs, (mwIndex)k));
         const mxArray *value = mxGetCell(pairs, (mwIndex)k + 1);
         require(value != NULL, "option", "an option has no value");
         if (task == LIBAFX_TASK_EXTRACT && !strcmp(name, "beats"))
-            set_beats(value);
+            set_beats(options, value);
         else if (mxIsChar(value))
-            check(afx_options_set(held.options, name, to_text(value), &error));
+            check(afx_options_set(options, name, to_text(value), &error));
         else
-            check(afx_options_set_number(held.options, name, to_number(value), &error));
+            check(afx_options_set_number(options, name, to_number(value), &error));
     }
-    return held.options;
+    return options;
 }
 
 // Results.
@@ -163,7 +165,7 @@ static mxArray *from_field(const afx_field *field) {
         return from_texts(field->texts, count, !strcmp(field->name, "leads"));
     if (field->kind == LIBAFX_FLAGS) {
         mxArray *flags = mxCreateLogicalMatrix((mwSize)field->cols, (mwSize)field->rows);
-        for (size_t k = 0; k < count; k++) mxGetLogicals(flags)[k] = field->numbers[k] != 0;
+        for (size_t k = 0; k < count; k++) mxGetLogicals(flags)[k] = field->numbers[k] == 1;
         return flags;
     }
     mxArray *array = from_numbers(field->numbers, field->cols, field->rows);
@@ -197,6 +199,16 @@ static mxArray *from_result(void) {
     return all;
 }
 
+static mxArray *from_extraction(void) {
+    mxArray *all = from_result();
+    size_t size;
+    check(afx_result_outline(held.result, NULL, 0, &size, &error));
+    mxArray *outline = mxCreateUninitNumericMatrix(1, size, mxUINT8_CLASS, mxREAL);
+    check(afx_result_outline(held.result, mxGetData(outline), size, &size, &error));
+    add(all, "outline", outline);
+    return all;
+}
+
 static mxArray *from_recording(const afx_recording *recording) {
     afx_recording_view view;
     check(afx_recording_get(recording, &view, &error));
@@ -214,6 +226,7 @@ typedef struct object {
     double id;
     afx_online_ica *ica;
     afx_stream *stream;
+    afx_job *job;
     struct object *next;
 } object;
 static object *objects;
@@ -239,6 +252,7 @@ static void free_object(object **link) {
     *link = found->next;
     afx_online_ica_free(found->ica);
     afx_stream_free(found->stream);
+    afx_job_free(found->job);
     free(found);
 }
 
@@ -258,6 +272,12 @@ static afx_stream *to_stream(const mxArray *id) {
     object *found = *link_to(to_number(id));
     require(found && found->stream, "stale", "this stream was closed; make a new one");
     return found->stream;
+}
+
+static afx_job *to_job(const mxArray *id) {
+    object *found = *link_to(to_number(id));
+    require(found && found->job, "stale", "this job was closed; start it again");
+    return found->job;
 }
 
 static void free_all(void) {
@@ -307,47 +327,121 @@ static mxArray *select_leads(inputs in) {
     return from_recording(held.derived);
 }
 
-static void run(const mxArray *ecg, const mxArray *options) {
-    check(afx_extractor_new(hold_options(LIBAFX_TASK_EXTRACT, options), &held.extractor, &error));
-    hold_recording(ecg, &held.recording);
-    check(afx_extractor_run(held.extractor, held.recording, &held.result, &error));
-}
-
 static mxArray *extract(inputs in) {
-    run(in[0], in[1]);
-    return from_result();
+    check(afx_extractor_new(hold_options(LIBAFX_TASK_EXTRACT, in[1]), &held.extractor, &error));
+    hold_recording(in[0], &held.recording);
+    check(afx_extractor_run(held.extractor, held.recording, &held.result, &error));
+    return from_extraction();
 }
 
-// A struct owns no handle, so the result behind it is computed again from its input and options.
-static void repeat(inputs in) {
-    run(in[0], in[1]);
-    afx_samples known = to_samples(in[2]);
-    afx_field atrial;
-    check(afx_result_get(held.result, "atrial", &atrial, &error));
-    size_t count = atrial.rows * atrial.cols;
-    int is_same = known.lead_count * known.sample_count == count;
-    for (size_t k = 0; is_same && k < count; k++) {
-        double old = ((const double *)known.data)[k], now = atrial.numbers[k];
-        is_same = fabs(old - now) <= 1e-6 || (isnan(old) && isnan(now));
+// A struct owns no handle, so its result is put together again from its ECG, the names and values of
+// its fields, and its outline.
+static void hold_restored(inputs in) {
+    hold_recording(in[0], &held.recording);
+    size_t count = cell_count(in[1]);
+    require(cell_count(in[2]) == count && mxIsUint8(in[3]), "type", "expected a result");
+    const char **names = to_texts(in[1]);
+    afx_field *fields = mxCalloc(count + 1, sizeof *fields);
+    for (size_t k = 0; k < count; k++) {
+        const mxArray *value = mxGetCell(in[2], (mwIndex)k);
+        require(value && (mxIsCell(value) || is_real_double(value)), "type", "expected a result");
+        size_t length = mxGetNumberOfElements(value);
+        afx_field field = {names[k], LIBAFX_NUMBERS, 1, 1, length, NULL, NULL, NULL};
+        if (mxIsCell(value)) {
+            field.kind = LIBAFX_TEXTS;
+            field.texts = to_texts(value);
+        } else if (field.cols) {
+            field.numbers = mxGetData(value);
+        }
+        fields[k] = field;
     }
-    require(is_same, "changed",
-            "the result does not follow from its input and options: it was edited, or another "
-            "release computed it; extract it again with afx.extract(r.input, ...)");
+    size_t size = mxGetNumberOfElements(in[3]);
+    const void *outline = size ? mxGetData(in[3]) : NULL;
+    check(afx_result_restore(held.recording, fields, count, 1, outline, size, &held.result, &error));
 }
 
 static mxArray *save(inputs in) {
-    repeat(in);
-    check(afx_result_save(held.result, to_text(in[3]), &error));
+    hold_restored(in);
+    check(afx_result_save(held.result, to_text(in[4]), &error));
+    return from_result();
+}
+
+static mxArray *report(inputs in) {
+    hold_restored(in);
+    check(afx_result_report(held.result, to_text(in[4]), &error));
     return NULL;
 }
 
 static mxArray *apply_filter(inputs in) {
-    repeat(in);
-    hold_recording(in[3], &held.derived);
-    size_t length = mxGetM(member(in[3], "samples"));
+    hold_restored(in);
+    hold_recording(in[4], &held.derived);
+    size_t length = mxGetM(member(in[4], "samples"));
     mxArray *signal = from_numbers(NULL, length, 1);
     check(afx_result_apply_filter(held.result, held.derived, mxGetData(signal), length, &error));
     return signal;
+}
+
+static mxArray *job_extract(inputs in) {
+    hold_recording(in[0], &held.recording);
+    const afx_options *options = hold_options(LIBAFX_TASK_EXTRACT, in[1]);
+    return keep_if_made(afx_job_extract(held.recording, options, &new_object()->job, &error));
+}
+
+static mxArray *job_extract_file(inputs in) {
+    const char *path = to_text(in[0]), **outputs = to_texts(in[1]);
+    const afx_options *reading = hold_options(LIBAFX_TASK_READ, in[2]);
+    const afx_options *options = hold_options(LIBAFX_TASK_EXTRACT, in[3]);
+    size_t count = cell_count(in[1]);
+    afx_job **job = &new_object()->job;
+    return keep_if_made(afx_job_extract_file(path, outputs, count, reading, options, job, &error));
+}
+
+static mxArray *job_batch(inputs in) {
+    const char **paths = to_texts(in[0]), *table = to_text(in[1]);
+    const afx_options *reading = hold_options(LIBAFX_TASK_READ, in[2]);
+    const afx_options *options = hold_options(LIBAFX_TASK_EXTRACT, in[3]);
+    const afx_options *batching = hold_options(LIBAFX_TASK_BATCH, in[4]);
+    size_t count = cell_count(in[0]);
+    afx_job **job = &new_object()->job;
+    return keep_if_made(afx_job_batch(paths, count, table, reading, options, batching, job, &error));
+}
+
+static mxArray *job_step(inputs in) {
+    afx_progress progress;
+    check(afx_job_step(to_job(in[0]), &progress, &error));
+    double counts[] = {(double)progress.done, (double)progress.total};
+    return from_numbers(counts, 1, 2);
+}
+
+static mxArray *job_result(inputs in) {
+    check(afx_job_finish(to_job(in[0]), &held.result, &error));
+    return from_extraction();
+}
+
+// Headings above columns, in a cell: a heading with a lead's name may be no valid name of a field.
+static mxArray *job_table(inputs in) {
+    check(afx_job_finish(to_job(in[0]), &held.result, &error));
+    size_t count = afx_result_count(held.result);
+    mxArray *table = mxCreateCellMatrix(2, (mwSize)count);
+    for (size_t k = 0; k < count; k++) {
+        afx_field field;
+        check(afx_result_at(held.result, k, &field, &error));
+        mxSetCell(table, (mwIndex)(2 * k), mxCreateString(field.name));
+        mxSetCell(table, (mwIndex)(2 * k + 1), from_field(&field));
+    }
+    return table;
+}
+
+static mxArray *unit_gain(inputs in) {
+    double gain;
+    check(afx_unit_gain(to_text(in[0]), &gain, &error));
+    return mxCreateDoubleScalar(gain);
+}
+
+static mxArray *find_clock(inputs in) {
+    afx_samples samples = to_samples(in[0]);
+    check(afx_find_clock(&samples, to_number(in[1]), &held.result, &error));
+    return from_result();
 }
 
 static mxArray *metrics(inputs in) {
@@ -359,7 +453,7 @@ static mxArray *metrics(inputs in) {
 static mxArray *load(inputs in) {
     check(afx_result_load(to_text(in[0]), &held.result, &error));
     check(afx_result_recording(held.result, &held.recording, &error));
-    mxArray *result = from_result();
+    mxArray *result = from_extraction();
     add(result, "input", from_recording(held.recording));
     return result;
 }
@@ -461,8 +555,17 @@ static const struct {
     {"read", 2, read_file},
     {"write", 2, write_file},
     {"select", 2, select_leads},
-    {"save", 4, save},
-    {"apply_filter", 4, apply_filter},
+    {"save", 5, save},
+    {"report", 5, report},
+    {"apply_filter", 5, apply_filter},
+    {"job_extract", 2, job_extract},
+    {"job_extract_file", 4, job_extract_file},
+    {"job_batch", 5, job_batch},
+    {"job_step", 1, job_step},
+    {"job_result", 1, job_result},
+    {"job_table", 1, job_table},
+    {"unit_gain", 1, unit_gain},
+    {"find_clock", 2, find_clock},
     {"metrics", 2, metrics},
     {"load", 1, load},
     {"simulate", 1, simulate},

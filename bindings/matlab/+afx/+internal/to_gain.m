@@ -10,11 +10,7 @@ elseif isfield(own, 'gain')
         error('afx:option', 'Gain cannot be %g; it is the millivolts in one unit', gain);
     end
 elseif isfield(own, 'unit')
-    gains = [1e3, 1, 1e-3, 1e-6];
-    gain = gains(strcmpi(afx.internal.to_text(own.unit, 'Unit'), {'V', 'mV', 'uV', 'nV'}));
-    if isempty(gain)
-        error('afx:option', 'Unit must be mV, uV, nV or V');
-    end
+    gain = afx.internal.gateway('unit_gain', afx.internal.to_text(own.unit, 'Unit'));
 elseif is_integer
     gain = 1e-3;
     notes = {'the integers were taken as microvolts; if that is wrong, give Gain in mV per unit'};

@@ -1,35 +1,38 @@
-"""A cohort over a Dask cluster, with the table of `afx batch`."""
+"""A cohort on this machine or over a Dask cluster, with the table of `afx batch`."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from ._convert import FilePath, Option, compute, to_path
+from . import _jobs
+from . import _library as c
+from ._convert import (
+    FilePath,
+    Option,
+    compute,
+    fields_of,
+    from_array,
+    from_field,
+    to_options,
+    to_path,
+    to_paths,
+)
 from ._ecg import rate, reading
-from ._extract import extractor
+from ._jobs import Progress
 from ._library import Error, Handle
-from ._tools import measures
 
 if TYPE_CHECKING:
     import distributed
     import pandas as pd
 
-Row = dict[str, Any]
-# A file, and the number of a record if the file holds several.
-Record = tuple[str, int | None]
+# The options of reading, of the extraction and of the cohort.
+Settings = tuple[Mapping[str, Option], Mapping[str, Option], Mapping[str, Option]]
 
-_FIRST = ("file", "verdict", "error", "method", "fs_hz", "duration_s", "lead_count", "best_lead")
-_LISTS = {"reason_codes": " ", "warning_codes": " ", "reasons": " | ", "warnings": " | "}
 # A record takes milliseconds, which is about what a task costs the scheduler.
 _MOST_PER_TASK = 64
 _FEWEST_TASKS = 256
-
-
-def _columns() -> list[str]:
-    measured = (row["name"] for row in measures())
-    return [*_FIRST, *measured, "beat_count", "converged", *_LISTS, "record"]
 
 
 def _files(paths: Iterable[FilePath]) -> list[str]:
@@ -45,50 +48,73 @@ def _files(paths: Iterable[FilePath]) -> list[str]:
     return list(records.values())
 
 
-def _records(file: str, file_options: Handle) -> list[Record]:
+def _frame(result: Handle) -> "pd.DataFrame":
+    import pandas as pd
+
+    columns: dict[str, Any] = {}
+    for field in fields_of(result):
+        name = field.name.decode()
+        if field.kind == c.TEXTS:
+            columns[name] = pd.array([text or None for text in from_field(field)], "string")
+            continue
+        numbers = pd.Series(from_array(field.numbers, 1, field.cols, float)[:, 0])
+        if field.kind == c.FLAGS:
+            columns[name] = numbers.astype("boolean")
+        elif name.endswith("_count") or name == "record":
+            columns[name] = numbers.astype("Int64")
+        else:
+            columns[name] = numbers
+    return pd.DataFrame(columns)
+
+
+def _table(
+    paths: Sequence[FilePath], settings: Settings, output: FilePath | None, progress: Progress
+) -> "pd.DataFrame":
+    if output is None:
+        with TemporaryDirectory() as folder:
+            return _table(paths, settings, os.path.join(folder, "table.csv"), progress)
+    read, options, own = settings
+    chosen = (reading(**read), to_options(c.TASK_EXTRACT, options), to_options(c.TASK_BATCH, own))
+    return _frame(_jobs.run(progress, "afx_job_batch", *to_paths(paths), to_path(output), *chosen))
+
+
+def _task(files: list[str], folder: str, settings: Settings) -> "pd.DataFrame":
+    """A worker may have been started in another folder than the caller's."""
+    # The dot tells the names that got the folder here from those that came with it.
+    start = os.path.join(folder, ".", "")
+    table = _table([os.path.join(start, file) for file in files], settings, None, False)
+    # As in libafx, a name never begins like a formula.
+    names = table["file"].str.removeprefix(start)
+    return table.assign(file=names.str.replace(r"^(\s*[=+\-@])", r"'\1", regex=True))
+
+
+def _over_cluster(
+    client: "distributed.Client", files: list[str], settings: Settings, progress: Progress
+) -> "pd.DataFrame":
+    import distributed
+    import pandas as pd
+
+    size = min(_MOST_PER_TASK, len(files) // _FEWEST_TASKS + 1)
+    groups = [files[start : start + size] for start in range(0, len(files), size)]
+    tasks = client.map(partial(_task, folder=os.getcwd(), settings=settings), groups, pure=False)
     try:
-        count = int(compute("afx_count_records", to_path(file), file_options)["record_count"])
-    except Error:
-        count = 1  # Its row will say why.
-    return [(file, number + 1 if count > 1 else None) for number in range(count)]
-
-
-def _cell(value: Any) -> Any:
-    """Text as `afx batch` has it: on one line, and never a formula."""
-    if not isinstance(value, str):
-        return value
-    text = re.sub("[\0-\x1f\x7f-\x9f]", " ", re.sub("[\ud800-\udfff]", "\ufffd", value))
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text or None
-
-
-def _row(path: str, engine: Handle, file_options: Handle) -> Row:
-    try:
-        row = compute("afx_extractor_summarize_file", engine, to_path(path), file_options)
-    except Error as error:
-        # The message begins with this file, or with its signal file beside it.
-        folder = re.escape(os.path.join(os.path.dirname(path), ""))
-        return {"error": re.sub(f"^({re.escape(path)}|{folder}.*?): ", "", str(error))}
-    row.update(lead_count=len(row["leads"]), beat_count=len(row["beats"]))
-    return row | {name: joint.join(row[name]) for name, joint in _LISTS.items()}
-
-
-def _rows(
-    records: list[Record], folder: str, options: Mapping[str, Option], read: Mapping[str, Option]
-) -> list[list[Any]]:
-    engine, columns = extractor(options), _columns()
-    # A worker may have been started in another folder.
-    rows = (
-        _row(os.path.join(folder, file), engine, reading(**read, record=number))
-        | {"file": file, "record": number}
-        for file, number in records
-    )
-    return [[_cell(row.get(column)) for column in columns] for row in rows]
+        with _jobs.watching(progress) as watch:
+            for done, _ in enumerate(distributed.as_completed(tasks, loop=client.loop), 1):
+                watch(min(done * size, len(files)), len(files))
+        tables: list[pd.DataFrame] = client.gather(tasks)
+        return pd.concat(tables, ignore_index=True)
+    finally:
+        client.cancel(tasks)
 
 
 def batch(
     paths: FilePath | Iterable[FilePath],
     client: "distributed.Client | None" = None,
     *,
+    output: FilePath | None = None,
+    jobs: int | None = None,
+    per_lead: bool = False,
+    progress: Progress = None,
     leads: Sequence[str] | None = None,
     fs_hz: float | None = None,
     unit: str | None = None,
@@ -101,29 +127,21 @@ def batch(
 ) -> "pd.DataFrame":
     """The table of `afx batch` for files and folders: a row for each record, in a stable order.
 
-    The records are spread over the workers of a Dask `client`, which need this package and the
-    files under the same paths; without one they run here. A bad record gets a row with its `error`.
-    The options are those of `read` and `extract`.
+    A bad record gets a row with its `error`. `per_lead` adds each lead's own figures. The other
+    options are those of `read` and `extract`.
+
+    Without a `client`, it works on `jobs` records at once, by default on all cores. Given an
+    `output` (.csv), it writes the table there too, and the same call resumes after Ctrl-C or a
+    crash. The workers of a Dask `client` need this package, and the files under the same paths.
     """
-    import pandas as pd
-
     read: dict[str, Option] = {"leads": leads, "fs": rate(fs_hz, fs), "unit": unit}
-    read.update(variable=variable, from_s=from_s, to_s=to_s)
-    work = partial(_rows, folder=os.getcwd(), options=options, read=read)
-    work([])  # A wrong option fails here, and not once for each task.
-    files = _files([paths] if isinstance(paths, str | os.PathLike) else paths)
-    file_options = reading(**read, record=record)
-    records: list[Record] = [(file, record) for file in files]
-    if record is None:
-        records = [each for file in files for each in _records(file, file_options)]
-    size = min(_MOST_PER_TASK, len(records) // _FEWEST_TASKS + 1)
-    groups = [records[start : start + size] for start in range(0, len(records), size)]
-    done = client.gather(client.map(work, groups, pure=False)) if client else map(work, groups)
-
-    table = pd.DataFrame([row for rows in done for row in rows], columns=_columns())
-    types: dict[str, Any] = dict.fromkeys(table.columns, "float64")
-    types |= dict.fromkeys(["file", "verdict", "error", "method", "best_lead", *_LISTS], "string")
-    return table.astype(
-        types
-        | {"lead_count": "Int64", "beat_count": "Int64", "record": "Int64", "converged": "boolean"}
-    )
+    read.update(variable=variable, record=record, from_s=from_s, to_s=to_s)
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if client is None:
+        own: dict[str, Option] = {"jobs": "all" if jobs is None else jobs, "per_lead": per_lead}
+        return _table(given, (read, options, own), output, progress)
+    if output is not None or jobs is not None:
+        raise Error("option", "output and jobs are for one machine; give them without a client")
+    settings = (read, options, {"per_lead": per_lead})
+    empty = _table([], settings, None, False)  # A wrong option fails here, and not in each task.
+    return _over_cluster(client, _files(given), settings, progress) if given else empty

@@ -1,7 +1,7 @@
 """From Python's values to libafx's and back. Every matrix is the transpose of libafx's."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from ctypes import byref, c_char_p, c_double, c_size_t
 from typing import Any
 
@@ -26,20 +26,35 @@ def to_path(path: FilePath) -> bytes:
     return c_text(os.fsencode(path))
 
 
-def to_samples(x: ArrayLike, gain_mv: float | None = None) -> c.Samples:
-    """A view of samples by leads, or of one lead. It is a copy only if libafx cannot read them."""
+def to_paths(paths: Sequence[FilePath]) -> tuple[Any, c_size_t]:
+    return (c_char_p * len(paths))(*map(to_path, paths)), c_size_t(len(paths))
+
+
+def to_matrix(x: ArrayLike, may_be_wide: bool = False) -> NDArray[Any]:
+    """Samples by leads, from those or from one lead."""
     array = np.asanyarray(x)
     if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
         raise Error("argument", "the samples must be a real matrix of samples by leads")
-    if gain_mv is None and array.dtype.kind != "f":
-        raise Error("argument", "integers need gain_mv, the millivolts in one unit")
     if np.ma.isMaskedArray(array):
         array = np.ma.filled(array.astype(np.float64), np.nan)
     array = array[:, np.newaxis] if array.ndim == 1 else array
     length, leads = array.shape
-    if 0 < length < leads:
+    if 0 < length < leads and not may_be_wide:
         shape = f"it has {length} samples of {leads} leads"
         raise Error("argument", f"the matrix seems transposed: {shape}; give x.T")
+    return array
+
+
+def needs_gain() -> Error:
+    return Error("argument", "integers need gain_mv, the millivolts in one unit, or unit")
+
+
+def to_samples(x: ArrayLike, gain_mv: float | None = None, may_be_wide: bool = False) -> c.Samples:
+    """A view of samples by leads, or of one lead. It is a copy only if libafx cannot read them."""
+    array = to_matrix(x, may_be_wide)
+    if gain_mv is None and np.asanyarray(x).dtype.kind != "f":
+        raise needs_gain()
+    length, leads = array.shape
     if array.dtype not in _TYPES or not (array.flags.forc and array.flags.aligned):
         array = np.array(array, array.dtype if array.dtype in _TYPES else np.float64)
     strides = (1, leads) if array.flags.c_contiguous else (length, 1)
@@ -49,8 +64,14 @@ def to_samples(x: ArrayLike, gain_mv: float | None = None) -> c.Samples:
     return samples
 
 
+def to_list(names: Sequence[str]) -> list[str]:
+    return names.split(",") if isinstance(names, str) else list(names)
+
+
 def to_names(leads: Sequence[str]) -> Any:
-    names = leads.split(",") if isinstance(leads, str) else leads
+    names = to_list(leads)
+    if not all(isinstance(name, str | bytes) for name in names):
+        raise Error("argument", "give the leads by name")
     return (c_char_p * len(names))(*map(c_text, names))
 
 
@@ -79,7 +100,7 @@ def from_texts(pointer: Any, count: int) -> list[str]:
     return [text.decode(errors="surrogateescape") for text in pointer[:count]]
 
 
-def _from_field(field: c.Field) -> Any:
+def from_field(field: c.Field) -> Any:
     if field.kind == c.TEXTS:
         texts = from_texts(field.texts, field.cols)
         return texts if field.dimensions else texts[0]
@@ -91,14 +112,19 @@ def _from_field(field: c.Field) -> Any:
     return array if field.dimensions == 2 else array[:, 0]
 
 
+def fields_of(result: Handle) -> Iterator[c.Field]:
+    for position in range(c.library.afx_result_count(result)):
+        field = c.Field()
+        call("afx_result_at", result, c_size_t(position), byref(field))
+        yield field
+
+
 def from_result(result: Handle) -> dict[str, Any]:
     """GROUP.MEMBER becomes a dict in the dict, and a hyphen an underscore."""
     fields: dict[str, Any] = {}
-    field = c.Field()
-    for position in range(c.library.afx_result_count(result)):
-        call("afx_result_at", result, c_size_t(position), byref(field))
+    for field in fields_of(result):
         group, _, name = field.name.decode().replace("-", "_").rpartition(".")
-        (fields.setdefault(group, {}) if group else fields)[name] = _from_field(field)
+        (fields.setdefault(group, {}) if group else fields)[name] = from_field(field)
     return fields
 
 

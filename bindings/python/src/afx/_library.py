@@ -2,12 +2,13 @@
 
 import ctypes
 import sys
+import warnings
 from ctypes import POINTER, c_char_p, c_double, c_int32, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
 DOUBLE, FLOAT, INT16 = 1, 2, 3
-TASK_EXTRACT, TASK_READ, TASK_SIMULATE, TASK_ICA = 1, 2, 3, 4
+TASK_EXTRACT, TASK_READ, TASK_SIMULATE, TASK_ICA, TASK_BATCH = 1, 2, 3, 4, 6
 NUMBERS, FLAGS, POSITIONS, TEXTS = 1, 2, 3, 4
 WORDING_PYTHON = 3
 
@@ -21,6 +22,22 @@ class Error(Exception):
 
     def __str__(self) -> str:
         return str(self.args[1])
+
+
+class UnusableWarning(UserWarning):
+    """The verdict is "unusable", so the figures are no finding."""
+
+
+class InputWarning(UserWarning):
+    """A column of the input was no lead, and was left out."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warns in the name of the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 class Failure(ctypes.Structure):
@@ -64,10 +81,15 @@ class Field(ctypes.Structure):
     )
 
 
+class Progress(ctypes.Structure):
+    _fields_ = (("done", c_size_t), ("total", c_size_t))
+
+
 _NAME = {"win32": "afx.dll", "darwin": "libafx.dylib"}.get(sys.platform, "libafx.so")
 library = ctypes.CDLL(str(Path(__file__).with_name(_NAME)))
 library.afx_version.restype = library.afx_status_name.restype = c_char_p
 library.afx_result_count.restype = c_size_t
+library.afx_stream_delay.restype = library.afx_stream_available.restype = c_size_t
 
 
 def call(function: str, *arguments: Any) -> None:
@@ -97,8 +119,11 @@ class Handle:
         self._free.restype = None
         call(function, *arguments, ctypes.byref(self._as_parameter_))
 
-    def __del__(self) -> None:
-        self._free(self._as_parameter_)
+    def close(self) -> None:
+        pointer, self._as_parameter_ = self._as_parameter_, type(self._as_parameter_)()
+        self._free(pointer)
+
+    __del__ = close
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a handle of libafx cannot be copied")

@@ -1,6 +1,7 @@
 //! `.afx` files: a result with all that is needed to repeat its run.
 
 mod envelope;
+mod held;
 mod read;
 mod wire;
 mod write;
@@ -12,6 +13,7 @@ use std::path::Path;
 use af_record::Recording;
 
 use crate::Extraction;
+pub use held::HeldFields;
 
 /// The contents of an `.afx` file.
 ///

@@ -1,6 +1,7 @@
 //! The library as a Rust program uses it, on files that the tests write.
 
 mod beats;
+mod clock;
 mod cohort;
 mod input;
 mod task;

@@ -1,0 +1,3 @@
+function d = minus(a, b)
+d = duration(a.values - b.values);
+end

@@ -1,0 +1,3 @@
+function values = seconds(d)
+values = d.values;
+end

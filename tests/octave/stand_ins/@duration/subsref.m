@@ -1,0 +1,3 @@
+function part = subsref(d, index)
+part = duration(subsref(d.values, index));
+end

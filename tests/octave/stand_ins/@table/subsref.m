@@ -1,0 +1,3 @@
+function value = subsref(t, index)
+value = subsref(t.content, index);
+end
