@@ -57,8 +57,7 @@ pub(crate) fn release_cli() -> Result<PathBuf> {
 
 /// Builds an example of the crates in the same way, and gives its path.
 pub(crate) fn example(name: &str) -> Result<PathBuf> {
-    let profile = env::var("AFX_PROFILE").unwrap_or("release".to_owned());
-    run(cargo().args(["build", "--profile", &profile, "--example", name]))?;
+    run(cargo().args(["build", "--profile", &profile(), "--example", name]))?;
     Ok(release()?.join(format!("examples/{name}{EXE_SUFFIX}")))
 }
 
