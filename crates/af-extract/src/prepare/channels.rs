@@ -30,6 +30,8 @@ const SHARED_CONTRAST: (f64, f64) = (1.4, 2.0);
 const CLEAR_CONTRAST: f64 = 2.7;
 /// Below it, a channel is also noise if between the beats it is this many times as large as those.
 const LOUD: f64 = 4.0;
+/// Between the beats, the waves of one heart correlate by this much in some two standard leads.
+const ALIKE: f64 = 0.5;
 
 /// A channel's size in the band of the QRS complex.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +39,8 @@ pub(super) struct Contrast {
     /// At the beats over between them: 0 without beats, and 1 if they leave no time between.
     pub(super) ratio: f64,
     between: f64,
+    /// Of a channel without clear beats: its highest correlation there with one that has them.
+    likeness: f64,
 }
 
 /// The channels that are catheters' by their name, or far sharper than a surface lead beside them.
@@ -94,9 +98,21 @@ pub(super) fn contrasts(coarse: &Matrix, fs: f64, beats: &Beats) -> Result<Vec<C
             (_, true) => 1.0,
             _ => usual(&at) / quiet,
         };
-        Contrast { ratio, between: quiet }
+        Contrast { ratio, between: quiet, likeness: 0.0 }
     };
-    Ok(band.iter_rows().map(contrast).collect())
+    let mut all: Vec<Contrast> = band.iter_rows().map(contrast).collect();
+    let (clear, faint): (Vec<usize>, Vec<usize>) =
+        (0..all.len()).partition(|&k| all[k].ratio > CLEAR_CONTRAST);
+    let quiet = |k: usize| -> Vec<f64> {
+        between.iter().flat_map(|&t| band.row(k)[t..].iter().take(reach)).copied().collect()
+    };
+    for k in faint {
+        let own = quiet(k);
+        let likeness =
+            clear.iter().filter_map(|&other| af_metrics::correlation(&own, &quiet(other)));
+        all[k].likeness = likeness.map(f64::abs).fold(0.0, f64::max);
+    }
+    Ok(all)
 }
 
 /// The live channels without the beats that another shows clearly.
@@ -113,9 +129,14 @@ pub(super) fn beatless(
         let is_standard = montage.roles[k].is_some() || standard_lead(&names[k]).is_some();
         let least = if is_standard { SHARED_CONTRAST.0 } else { SHARED_CONTRAST.1 };
         let least = if contrasts[k].between > LOUD * quiet { CLEAR_CONTRAST } else { least };
+        // Large flutter waves can hide a small QRS complex, but the other leads see them too.
+        let shares_waves = is_standard && contrasts[k].likeness > ALIKE;
         // A limb lead at right angles to the heart's axis may have next to no QRS. And a lead
         // that is absent half of the time cannot show its beats.
-        contrasts[k].ratio < least && !montage.vouches_for(k) && !leads[k].is_partial()
+        contrasts[k].ratio < least
+            && !shares_waves
+            && !montage.vouches_for(k)
+            && !leads[k].is_partial()
     };
     let is_clear = clear().next().is_some();
     live().filter(|_| is_clear).filter(lacks_beats).map(|k| (k, Foreign::Beatless)).collect()

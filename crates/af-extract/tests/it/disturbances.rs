@@ -104,6 +104,18 @@ fn a_channel_that_is_no_surface_ecg_is_set_aside() {
 }
 
 #[test]
+fn a_lead_whose_flutter_hides_its_beats_stays() {
+    let made = simulate(|s| s.rhythm = af_sim::Rhythm::Flutter(af_sim::Conduction::Fixed(4)));
+    let hidden = altered(&made.recording, |x| {
+        let waves = x.row_mut(V1).iter_mut().zip(made.atrial.row(V1));
+        waves.for_each(|(value, flutter)| *value = 0.02 * *value + 2.0 * flutter);
+    });
+    let result = run(&hidden);
+    assert!(!codes(&result.warnings).contains(&"foreign_lead"));
+    assert!(agreement(result.atrial.row(V1), made.atrial.row(V1), FS) > 0.95);
+}
+
+#[test]
 fn a_foreign_channel_can_be_forced_and_is_never_good_alone() {
     let mixed = with_channel(&ecg(), "CS 1-2", &electrogram(0.012));
     let mut options = Options::default();
