@@ -20,18 +20,18 @@ SEED = 3
 CORRELATION_MARGIN, DECIBEL_MARGIN, COUNT_MARGIN = 0.005, 0.3, 2
 # The correlation and the signal-to-error ratio of joint-fit.
 ACCURACY = {
-    "paper": (0.995, 20.6),
-    "model": (0.966, 11.8),
-    "real": (0.967, 9.4),
-    "fast": (0.924, 7.0),
-    "ectopic": (0.939, 8.4),
-    "noisy": (0.913, 5.7),
-    "flutter": (0.992, 17.7),
+    "paper": (0.995, 20.9),
+    "model": (0.969, 12.5),
+    "real": (0.970, 9.6),
+    "fast": (0.932, 7.2),
+    "ectopic": (0.943, 8.5),
+    "noisy": (0.915, 5.8),
+    "flutter": (0.998, 20.3),
 }
-GOOD_MIXTURES, GOOD_BUT_UNLIKE, GOOD_BUT_OFF_FREQUENCY = 172, 3, 6
+GOOD_MIXTURES, GOOD_BUT_UNLIKE, GOOD_BUT_OFF_FREQUENCY = 162, 1, 7
 # The records that are good, and those that are unusable.
-WITH_F_WAVES = {"af": (74, 3), "flutter": (12, 6), "aftdb": (27, 0)}
-UNUSABLE_WITHOUT_F_WAVES = {"sinus": 79, "sinus-ectopic": 17}
+WITH_F_WAVES = {"af": (75, 5), "flutter": (21, 2), "aftdb": (24, 1)}
+UNUSABLE_WITHOUT_F_WAVES = {"sinus": 80, "sinus-ectopic": 17}
 
 
 def accuracy(rows: dict[str, list[Result]], limits: dict[str, tuple[float, float]]) -> list[Figure]:

@@ -292,6 +292,7 @@ static void a_job_writes_its_files_at_the_end_or_never(void) {
     afx_result *result = finished(job), *findings;
     CHECK(is_same(result, get(reference, "atrial").numbers));
     CHECK(!remove(outputs[0]) && !remove(outputs[1]));
+    OK(afx_result_report(result, "c.html", &error));
     FAILS(afx_result_report(result, "ecg.dat", &error), LIBAFX_ERROR_ARGUMENT, ".html");
     OK(afx_result_findings(result, &findings, &error));
     CHECK(get(findings, "figures.value").cols > 2);

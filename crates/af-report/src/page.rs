@@ -151,9 +151,12 @@ impl Page {
     }
 
     pub(crate) fn html(&self) -> Result<String> {
-        let mut engine = Environment::new();
+        // `new` would fill tables that last as long as the process, and look like leaks in libafx.
+        let mut engine = Environment::empty();
+        engine.add_filter("safe", minijinja::filters::safe);
+        engine.add_filter("length", minijinja::filters::length);
+        engine.set_auto_escape_callback(|_| minijinja::AutoEscape::Html);
         engine.set_trim_blocks(true);
-        // The name's extension turns escaping on.
         engine
             .render_named_str("page.html", include_str!("page.html"), self)
             .map_err(Error::drawing)
