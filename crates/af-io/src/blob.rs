@@ -32,6 +32,7 @@ impl Blob {
     /// What `fill` writes, in a temporary file that has no name and that only its owner may read.
     #[cfg(any(feature = "gzip", feature = "numpy", feature = "xlsx"))]
     pub(crate) fn spool(fill: impl FnOnce(&mut dyn io::Write) -> Result<()>) -> Result<Self> {
+        #[cfg_attr(not(unix), expect(unused_mut))]
         let mut options = File::options();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
