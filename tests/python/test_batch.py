@@ -90,5 +90,5 @@ def test_a_file_of_several_records_gives_a_row_for_each(tmp_path):
     with pytest.raises(afx.Error, match="choose one with record="):
         afx.read(tmp_path / "set.npz")
     table = afx.batch(tmp_path)
-    assert (list(table.record), table.dominant_frequency_hz.nunique()) == ([1, 2, 3], 3)
-    assert afx.batch(tmp_path, record=3).dominant_frequency_hz[0] == table.dominant_frequency_hz[2]
+    assert (list(table.record), table.mean_frequency_hz.nunique()) == ([1, 2, 3], 3)
+    assert afx.batch(tmp_path, record=3).mean_frequency_hz[0] == table.mean_frequency_hz[2]

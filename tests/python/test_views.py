@@ -42,7 +42,7 @@ def test_an_unusable_result_warns_and_shows_no_atrial_figure():
 def test_a_notebook_and_the_report_give_the_rate(result, tmp_path):
     result.report(tmp_path / "r.html")
     for page in (result._repr_html_(), (tmp_path / "r.html").read_text(encoding="utf-8")):
-        assert f"{result.dominant_frequency_hz:.2f} Hz" in page
+        assert f"{result.mean_frequency_hz:.2f} ± {result.mean_frequency_error_hz:.2f} Hz" in page
 
 
 def test_the_plot_shows_the_lead(result):
