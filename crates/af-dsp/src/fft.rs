@@ -1,4 +1,5 @@
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
@@ -14,6 +15,10 @@ pub struct Fft {
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
 }
+
+// Plans never change once made, which the compiler cannot see behind `dyn`.
+impl UnwindSafe for Fft {}
+impl RefUnwindSafe for Fft {}
 
 impl fmt::Debug for Fft {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
