@@ -18,6 +18,7 @@ const FILES: &[(&str, &str)] = &[
     ("bindings/c/example", "share/afx/examples/c"),
     ("bindings/cpp/example", "share/afx/examples/cpp"),
     ("docs", "share/doc/afx"),
+    ("CITATION.cff", "share/doc/afx/CITATION.cff"),
     ("LICENSE-APACHE", "share/doc/afx/LICENSE-APACHE"),
     ("LICENSE-MIT", "share/doc/afx/LICENSE-MIT"),
 ];
