@@ -1,7 +1,7 @@
 function build(library)
 %BUILD Compile the toolbox's MEX file, once, in MATLAB or Octave. It needs a C compiler.
-%   afx.build() links the library that came with the toolbox. In a checkout of the source it has
-%   Cargo build that first, which needs Rust and takes some minutes.
+%   afx.build() links the library that came with the toolbox, and needs no Rust. In a checkout of
+%   the source it has Cargo build that first, which needs Rust and takes some minutes.
 %   afx.build(LIBRARY) links the libafx.a (on Windows, the afx.dll) of this path.
 %
 %   A session that has used the toolbox keeps its old MEX file until it is restarted.

@@ -24,18 +24,19 @@ function r = extract(varargin)
 %     rhythm, episodes       what the atria do, and when
 %     atrial                 the atrial activity in mV, in the shape of X
 %     signal, best_lead      its best lead
-%     dominant_frequency_hz  and the other measures of afx.measures; NaN if not to be had
+%     mean_frequency_hz      the atrial rate; afx.measures lists the other measures. NaN is none.
 %     per_lead               the measures of each lead
 %     windows                of a long recording: the verdict and the measures over time
 %     beats                  sample numbers from 1
 %     warnings               also raised, as warnings afx:CODE
 %     input, options         what the result came from
 %     outline                bytes that afx.save and afx.report need; leave them as they are
+%   The manual's matlab.md lists them all, and its guide.md says how to read them.
 %
 %   Example:
 %     ecg = afx.simulate();
-%     r = afx.extract(ecg.samples, ecg.fs_hz, 'Method', 'maxvit', 'Leads', ecg.leads);
-%     fprintf('%s: %.2f Hz in %s\n', r.verdict, r.dominant_frequency_hz, r.best_lead);
+%     r = afx.extract(ecg.samples, ecg.fs_hz, 'Leads', ecg.leads, 'MeasureLead', 'V1');
+%     fprintf('%s, %s: %.2f Hz\n', r.rhythm, r.verdict, r.mean_frequency_hz);
 %
 %   See also afx.plot, afx.report, afx.compare, afx.extractfile, afx.batch, afx.save, afx.methods.
 [ecg, options, own, keep] = afx.internal.to_ecg(varargin, {'progress'});

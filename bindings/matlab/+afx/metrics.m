@@ -8,7 +8,7 @@ function m = metrics(varargin)
 %   Example:
 %     ecg = afx.simulate();
 %     m = afx.metrics(ecg.atrial, ecg.fs_hz, 'Leads', ecg.leads);
-%     fprintf('%.2f Hz in %s\n', m.dominant_frequency_hz, m.best_lead);
+%     fprintf('%.2f Hz, clearest in %s\n', m.mean_frequency_hz, m.best_lead);
 %
 %   See also afx.measures, afx.extract.
 [atrial, options] = afx.internal.to_ecg(varargin);

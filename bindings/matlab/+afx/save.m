@@ -1,6 +1,6 @@
 function save(file, r)
 %SAVE Save a result, with its input and options, replacing any file of that name.
-%   afx.save('NAME.afx', R) writes the file that every afx host opens. It saves what R holds and
+%   afx.save('NAME.afx', R) writes a file that afx opens in any language. It saves what R holds and
 %   computes nothing, so R may come from an earlier release. Your own fields are not kept. If you
 %   have edited R so that its fields disagree, as atrial may with signal, the warning afx:changed
 %   names those that the file has otherwise.

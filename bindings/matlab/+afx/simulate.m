@@ -20,7 +20,7 @@ function ecg = simulate(varargin)
 %   Example:
 %     ecg = afx.simulate('Frequency', 7, 'Seed', 2);
 %     r = afx.extract(ecg);
-%     fprintf('true %.2f Hz, found %.2f Hz\n', ecg.frequency_hz, r.dominant_frequency_hz);
+%     fprintf('true %.2f Hz, found %.2f Hz\n', ecg.frequency_hz, r.mean_frequency_hz);
 %
 %   See also afx.extract.
 ecg = afx.internal.gateway('simulate', afx.internal.to_options(varargin));

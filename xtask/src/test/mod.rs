@@ -33,6 +33,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("matlab-build", scripts::matlab_build),
     ("python", scripts::python),
     ("python-build", scripts::python_build),
+    ("manual", scripts::manual),
     ("wine", foreign::wine),
     ("qemu", foreign::qemu),
     ("released-rust", |stage| released::check(stage, &["rust"])),

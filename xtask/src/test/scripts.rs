@@ -1,4 +1,4 @@
-//! The MATLAB toolbox in Octave, and the Python package.
+//! The MATLAB toolbox in Octave, the Python package, and the manual's examples.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::Stage;
 use crate::tools::{self, root, run, tool};
-use crate::{mex, python};
+use crate::{data, mex, python};
 
 pub(super) const PYTEST: [&str; 5] = ["-m", "pytest", "-q", "-p", "no:cacheprovider"];
 
@@ -24,6 +24,10 @@ pub(super) fn toolbox(stage: &Stage) -> Result<PathBuf> {
 
 pub(super) fn octave(stage: &Stage) -> Result<()> {
     let mut tests = mex::octave(&toolbox(stage)?, "run_tests")?;
+    match data::recordings().map(|folder| folder.join("aftdb")) {
+        Ok(aftdb) if aftdb.is_dir() => drop(tests.env("AFX_AFTDB", aftdb)),
+        _ => drop(stage.skips.borrow_mut().insert("the study's aftdb is not in AFX_DATA".into())),
+    }
     run(stage.here(&mut tests).arg("--path").arg(root().join("tests/octave")))?;
     stage.agrees("octave.csv")
 }
@@ -45,6 +49,17 @@ pub(super) fn python(stage: &Stage) -> Result<()> {
     let program = stage.prefix()?.join("bin/afx");
     pytest.args(PYTEST).arg(root().join("tests/python"));
     run(stage.here(&mut pytest).env("PYTHONPATH", site(stage)?).env("AFX", program))
+}
+
+/// The examples of the guide and of the hosts' pages. `cargo test` runs those in Rust.
+pub(super) fn manual(stage: &Stage) -> Result<()> {
+    let mut pytest = python::with(&["pytest", "distributed"])?;
+    toolbox(stage)?;
+    for (program, package) in [("c++", "g++"), ("cmake", "cmake"), ("pkg-config", "pkg-config")] {
+        tool(program, package)?;
+    }
+    pytest.args(PYTEST).arg(root().join("tests/manual"));
+    run(stage.here(&mut pytest).env("PYTHONPATH", site(stage)?).env("AFX_PREFIX", stage.prefix()?))
 }
 
 /// `afx.build` as a user runs it on an archive, and as it would run on a Mac.
