@@ -184,7 +184,7 @@ static void wrong_values(void) {
     for (size_t k = 0; k < COUNT(constants); k++) {
         afx_samples odd = samples;
         odd.type = constants[k];
-        REFUSED(extract(odd), "no sample type");
+        REFUSED(extract(odd), "not a sample type");
         REFUSED(afx_options_new(constants[k], &out.options, &error), "LIBAFX_TASK");
         CHECK(!strcmp(afx_status_name(constants[k]), k ? "unknown" : "ok"));
     }

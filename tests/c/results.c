@@ -341,7 +341,7 @@ static void a_result_can_be_kept_as_plain_values(void) {
     OK(afx_result_outline(reference, outline, size, &size, &error));
     afx_result *again;
     FAILS(afx_result_restore(recording, fields, 3, 0, outline, size, &again, &error),
-          LIBAFX_ERROR_ARGUMENT, "no result");
+          LIBAFX_ERROR_ARGUMENT, "not a valid result");
     OK(afx_result_restore(recording, fields, count, 0, outline, size, &again, &error));
     CHECK(is_same(again, get(reference, "atrial").numbers));
     CHECK(!strcmp(get(again, "rhythm").texts[0], get(reference, "rhythm").texts[0]));

@@ -1,6 +1,6 @@
 //! The ABI against its baseline.
 //!
-//! Rust's debug information would bare the insides of the opaque handles. So abidiff is shown what a
+//! Rust's debug information would expose the opaque handles. So abidiff is shown what a
 //! C program sees: a library of empty functions, compiled from the header.
 
 use std::collections::BTreeSet;

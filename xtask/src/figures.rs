@@ -9,7 +9,7 @@ use crate::{mex, python};
 const SCIENCE: [&str; 4] = ["numpy", "scipy", "sklearn:scikit-learn", "wfdb"];
 
 /// The scripts of tests/accuracy that print figures beside their targets.
-const YARDSTICKS: [&str; 8] = [
+const SCRIPTS: [&str; 8] = [
     "headline",
     "disturbances",
     "rhythms",
@@ -37,8 +37,8 @@ pub(crate) fn accuracy(flags: &[&str]) -> Result<()> {
 }
 
 pub(crate) fn measure(arguments: &[&str]) -> Result<()> {
-    let is_known = arguments.first().is_some_and(|name| YARDSTICKS.contains(name));
-    ensure!(is_known, "measure one of {}", YARDSTICKS.join(", "));
+    let is_known = arguments.first().is_some_and(|name| SCRIPTS.contains(name));
+    ensure!(is_known, "measure one of {}", SCRIPTS.join(", "));
     script(arguments[0], &arguments[1..])
 }
 

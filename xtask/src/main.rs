@@ -19,7 +19,7 @@ use crate::platform::Platform;
 
 const USAGE: &str = "usage: cargo xtask TASK
   test [NAME...]        run every test, or the groups that are named
-  accuracy [FLAG...]    score every method against a known truth
+  accuracy [FLAG...]    score the methods on ECGs whose f-waves are known (--seeds: means)
   measure NAME [ARG...] print figures on the public data beside their targets
   fit-rhythm [FLAG...]  refit the rhythm's weights, and print cross-validated figures
   reproduce [FLAG...]   rerun the experiments of the five papers
@@ -28,8 +28,8 @@ const USAGE: &str = "usage: cargo xtask TASK
   install --prefix DIR  install the program, libraries, headers and toolbox
   dist [--target T]     pack the same into an archive under target/dist, for here or for T
   header [--check]      write include/libafx.h, or check that it is current
-  abi                   record the header's ABI as the baseline, once it has only grown
-  baseline              record all else that is released likewise: the Rust API, flags, fields...
+  abi                   record the header's ABI as the baseline, if nothing in it broke
+  baseline              record the rest of the released interface: Rust API, flags, fields...
   python [ARG...]       run the tasks' Python, making target/venv first unless AFX_PYTHON is set";
 
 fn dispatch(arguments: &[&str]) -> Result<()> {

@@ -32,7 +32,10 @@ impl Failure {
 
     pub(crate) fn io(path: &Path, error: impl Into<io::Error>) -> Self {
         let error = error.into();
-        Self::in_file(path, format_args!("{error}; check the path, its rights and the disk"))
+        Self::in_file(
+            path,
+            format_args!("{error}; check the path, the permissions and the disk space"),
+        )
     }
 
     /// The message without the file's name.

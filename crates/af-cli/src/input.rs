@@ -13,13 +13,13 @@ use crate::failure::{Failure, Result};
 #[derive(Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct Reading {
-    /// The leads to use, in any case [default: all ECG leads]
+    /// The leads to use, in upper or lower case [default: all ECG leads]
     #[arg(long, value_name = "I,II,V1", value_delimiter = ',')]
     leads: Vec<String>,
-    /// The sampling rate, for a file that does not state it
+    /// The sampling rate, if the file states none or a wrong one
     #[arg(long, value_name = "HZ", value_parser = rate)]
     fs: Option<f64>,
-    /// The unit of the samples, for a file that does not state it
+    /// The unit of the samples, if the file states none or a wrong one
     #[arg(long, value_name = "mV|uV|V")]
     unit: Option<Unit>,
     /// The array of a MAT, HDF5 or .npz file that holds the ECG
@@ -57,7 +57,7 @@ pub(crate) fn seconds(text: &str) -> Result<f64, &'static str> {
 impl Reading {
     pub(crate) fn selection(&self) -> Result<Selection> {
         if self.to.is_some_and(|to| to <= self.from.unwrap_or(0.0)) {
-            return Err(Failure::usage("--to must be later than --from, and than the beginning"));
+            return Err(Failure::usage("--to must be later than --from, and later than 0"));
         }
         let mut selection = Selection::default();
         (selection.from_s, selection.to_s) = (self.from, self.to);
@@ -67,7 +67,7 @@ impl Reading {
         Ok(selection)
     }
 
-    /// Leads that were asked for by name are used, whatever screening makes of them.
+    /// Leads that were asked for by name are used, even if screening would exclude them.
     pub(crate) fn forcing_leads(&self, mut options: Options) -> Result<Options> {
         if !self.leads.is_empty() {
             options.set("keep-leads", "true").map_err(Failure::usage)?;

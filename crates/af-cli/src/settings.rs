@@ -21,10 +21,10 @@ pub(crate) struct Tuning {
     /// The mains frequency to filter out
     #[arg(long, value_name = "50|60|auto|off", default_value_t)]
     mains: Mains,
-    /// Take the overall figures from this lead, and not from the best
+    /// Take the overall measures and the verdict from this lead instead of the clearest one
     #[arg(long, value_name = "LEAD")]
     measure_lead: Option<String>,
-    /// Set an option, as often as needed; `afx methods METHOD` lists them
+    /// Set an option of the method (`afx methods METHOD` lists them); may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }

@@ -22,7 +22,7 @@ pub(crate) struct Views {
     /// Write the episodes of fibrillation and flutter: a table (.csv), or WFDB annotations (such as .af)
     #[arg(long, value_name = "OUT", value_parser = output::table_or_annotations())]
     episodes: Option<PathBuf>,
-    /// Write a long recording's summary for each hour, by the clock if the file has one
+    /// Write an hourly summary of a long recording, by time of day if the file states it
     #[arg(long, value_name = "OUT.csv", value_parser = output::ending_in(&["csv"]))]
     hours: Option<PathBuf>,
     /// Print everything as one JSON object

@@ -1,4 +1,4 @@
-//! What a host must know of a table that it is handed: its unit, and which columns are no leads.
+//! What a binding must know of a table of samples: its unit, and which columns are not leads.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -24,7 +24,7 @@ pub unsafe extern "C" fn afx_unit_gain(
     guard(error, || put(out, || Ok(unsafe { text(unit, "unit") }?.parse::<Unit>()?.millivolts())))
 }
 
-/// Finds the columns of a table that count time or samples, and are no leads; their gain is ignored.
+/// Finds the columns of a table that count time or samples, not leads; their gain is ignored.
 /// `fs_hz` is the rate, or NaN if it is unknown. The fields are those `columns`, a line on each in
 /// `notes`, and `fs_hz`: that which was given, or else that of the times, or NaN. It fails if the
 /// times are uneven, or contradict the rate. The caller frees `*out`. Thread-safe.

@@ -151,7 +151,7 @@ impl Fields {
         self.add(name, Shape::List(values.len()), Values::Positions(values));
     }
 
-    /// `GROUP.first` and `GROUP.last`: both included, so that hosts which count from 1 can add 1.
+    /// `GROUP.first` and `GROUP.last`: both included, so that 1-based languages can add 1.
     pub(crate) fn intervals(&mut self, group: &str, ranges: &[std::ops::Range<usize>]) {
         let ranges = || ranges.iter().filter(|range| !range.is_empty());
         self.positions(&format!("{group}.first"), ranges().map(|range| range.start));

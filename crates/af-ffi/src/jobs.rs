@@ -1,4 +1,4 @@
-//! Long work in steps, so that a host can show its progress and stop it without a callback.
+//! Long work in steps, so that the caller can show its progress and stop it without a callback.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -95,7 +95,7 @@ impl Work {
     }
 }
 
-/// As in the program, leads that are asked for by name are used whatever screening makes of them.
+/// As in the program, leads that are asked for by name are used even if screening rejects them.
 fn for_files(
     reading: Option<&afx_options>,
     options: Option<&afx_options>,
@@ -189,7 +189,7 @@ pub unsafe extern "C" fn afx_job_batch(
     guard(error, || hand_over(out, start))
 }
 
-/// Works for 0.1 to 0.2 s, and then to the end of the strip or window in hand. One thread at a time.
+/// Works for 0.1 to 0.2 s, then to the end of the current strip or window. One thread at a time.
 #[unsafe(no_mangle)]
 pub extern "C" fn afx_job_step(
     job: Option<&mut afx_job>,

@@ -68,7 +68,7 @@ impl<T: Copy> Buffer<T> {
     }
 
     pub(crate) fn fill(self, values: &[T]) {
-        assert!(values.len() <= self.1, "the output is longer than foreseen");
+        assert!(values.len() <= self.1, "the output is longer than expected");
         // SAFETY: there is room, and `values` are the library's own.
         unsafe { self.0.copy_from_nonoverlapping(values.as_ptr(), values.len()) }
     }

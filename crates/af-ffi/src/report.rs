@@ -30,7 +30,7 @@ impl afx_result {
 
     pub(crate) fn of_file(extraction: Extraction, file: &Path, selection: Selection) -> Self {
         let fields = fields(&extraction, env!("CARGO_PKG_VERSION"));
-        // The host may change its folder before it asks for a report.
+        // The caller may change its working folder before it asks for a report.
         let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
         Self { fields, source: Source::File(Box::new(extraction), file, selection) }
     }

@@ -88,7 +88,10 @@ unsafe fn field(result: Option<&afx_result>, name: *const c_char) -> Result<&Fie
 }
 
 fn not_single(kind: &str) -> Failure {
-    Failure::new(LIBAFX_ERROR_FIELD, format!("the field is no single {kind}; use afx_result_get"))
+    Failure::new(
+        LIBAFX_ERROR_FIELD,
+        format!("the field is not a single {kind}; use afx_result_get"),
+    )
 }
 
 /// Lends the field of this name. Thread-safe.

@@ -51,7 +51,7 @@ pub(crate) unsafe fn to_matrix(samples: Option<&afx_samples>) -> Result<Matrix> 
             LIBAFX_FLOAT => samples.gather(|value: f32| f64::from(value) * gain),
             LIBAFX_INT16 => samples.gather(counted),
             other => Err(Failure::argument(format!(
-                "{other} is no sample type; use LIBAFX_DOUBLE, LIBAFX_FLOAT or LIBAFX_INT16"
+                "{other} is not a sample type; use LIBAFX_DOUBLE, LIBAFX_FLOAT or LIBAFX_INT16"
             ))),
         }
     }

@@ -126,7 +126,7 @@ pub unsafe extern "C" fn afx_result_outline(
     guard(error, || put(out, write))
 }
 
-/// For a host that keeps a result as plain values: makes it again, without computing, from its ECG
+/// For a binding that keeps a result as plain values: rebuilds it, without computing, from its ECG
 /// and `count` fields. These are LIBAFX_TEXTS or else LIBAFX_NUMBERS, in which positions count from
 /// `first_position`. Measures, options and the fields of the first release are taken as given;
 /// later ones come from the `size` bytes of its `outline`, or are empty with NULL and 0. The caller
@@ -159,7 +159,7 @@ pub unsafe extern "C" fn afx_result_restore(
         };
         match held.restore(ecg, (size > 0).then_some(outline)) {
             Err(SavedError::Damaged(cause)) => {
-                Err(Failure::argument(format!("the fields make no result: {cause}")))
+                Err(Failure::argument(format!("the fields are not a valid result: {cause}")))
             }
             saved => Ok(afx_result::of_saved(saved?)),
         }

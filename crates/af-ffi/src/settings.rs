@@ -122,11 +122,11 @@ impl Simulating {
     pub(crate) fn simulation(mut self) -> Result<Simulation> {
         match (&mut self.model.rhythm, self.conduction) {
             (Rhythm::Flutter(conduction), Some(waves)) => *conduction = Conduction::Fixed(waves),
-            (_, Some(_)) => return Err(Failure::option("conduction goes with the rhythm flutter")),
+            (_, Some(_)) => return Err(Failure::option("conduction needs the rhythm flutter")),
             (_, None) => {}
         }
         if self.model.episode_s.is_some() && self.model.rhythm != Rhythm::Paroxysmal {
-            return Err(Failure::option("episode goes with the rhythm paroxysmal"));
+            return Err(Failure::option("episode needs the rhythm paroxysmal"));
         }
         Ok(self.model)
     }

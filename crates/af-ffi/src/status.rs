@@ -67,7 +67,7 @@ pub(crate) fn guard(
     error: Option<&mut MaybeUninit<afx_error>>,
     body: impl FnOnce() -> Result,
 ) -> afx_status {
-    // The default hook would print into the host. This copy of std serves libafx alone.
+    // The default hook would print in the calling program. This copy of std serves libafx alone.
     static QUIET: Once = Once::new();
     QUIET.call_once(|| panic::set_hook(Box::new(|_| {})));
 

@@ -105,7 +105,7 @@ pub unsafe extern "C" fn afx_ica(
         if use_com2
             && (fastica.approach, fastica.nonlinearity) != (plain.approach, plain.nonlinearity)
         {
-            return Err(Failure::option("approach and nonlinearity go with the method fastica"));
+            return Err(Failure::option("approach and nonlinearity need the method fastica"));
         }
         // SAFETY: the caller promises the samples.
         let x = unsafe { to_matrix(samples) }?;
@@ -114,7 +114,7 @@ pub unsafe extern "C" fn afx_ica(
             return Err(af_record::Error::Empty.into());
         } else if channels > length {
             return Err(Failure::argument(format!(
-                "{channels} channels are more than their {length} samples; are the two swapped?"
+                "there are more channels ({channels}) than samples ({length}); are the two swapped?"
             )));
         }
         let found = if use_com2 { com2.separate(x.view()) } else { fastica.separate(x.view()) }?;

@@ -29,7 +29,7 @@ impl From<af_report::Error> for Failure {
 fn write_report(result: &afx_result, path: &Path) -> Result {
     let mut extraction = result.extraction()?.clone();
     extraction.reword(host());
-    // Unlike a signal's, its format does not follow from its name: this spares a recording.
+    // Requires .html, so that a mistyped name cannot overwrite a recording.
     if !crate::jobs::names_report(path) {
         return Err(Failure::argument("a report's name must end in .html").in_file(path));
     }
@@ -55,8 +55,8 @@ pub unsafe extern "C" fn afx_result_report(
     guard(error, || write_report(given(result, "result")?, unsafe { file_path(path) }?))
 }
 
-/// An extraction in words: the `meaning` of its verdict, and the figures that may be read as
-/// findings, in `figures.label`, `figures.value` and `figures.note`. The caller frees `*out`.
+/// An extraction in words: the `meaning` of its verdict, and the key figures that this verdict
+/// allows, in `figures.label`, `figures.value` and `figures.note`. The caller frees `*out`.
 /// Thread-safe.
 #[unsafe(no_mangle)]
 pub extern "C" fn afx_result_findings(

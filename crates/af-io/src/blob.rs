@@ -67,7 +67,7 @@ impl Blob {
         let (size, mut bytes) = (self.size(), Vec::new());
         if size > limit {
             return Err(Error::limit(format!(
-                "{size} bytes pass the limit of {limit} for this format"
+                "{size} bytes exceed the limit of {limit} for this format"
             )));
         }
         decode::read_at(&mut self.clone(), 0, size as usize, &mut bytes)?;

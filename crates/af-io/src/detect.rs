@@ -168,7 +168,7 @@ pub(crate) fn as_text(blob: Blob) -> Result<Blob> {
                 }
             }
         }
-        _ => Err(Error::new(ErrorKind::Unsupported, "this is no table; save it as CSV")),
+        _ => Err(Error::new(ErrorKind::Unsupported, "this is not a table; save it as CSV")),
     }
 }
 
@@ -217,7 +217,7 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Found> {
         #[cfg(feature = "xlsx")]
         Format::Zip if has_member(&blob, WORKBOOK)? => crate::xlsx::open(blob, options),
         Format::Zip => Err(Error::unsupported(
-            "this is a ZIP archive, and no workbook or .npz file that this build reads",
+            "this is a ZIP archive, but not a workbook or .npz file that this build reads",
         )),
         #[cfg(feature = "gzip")]
         Format::Gzip => Err(Error::unsupported("this is compressed with gzip twice")),

@@ -128,7 +128,7 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
     let (annotations, signals): (Vec<_>, Vec<_>) =
         signals.into_iter().partition(Signal::is_annotations);
     if signals.iter().all(|signal| signal.per_record == 0) {
-        return Err(Error::no_signal("the file holds annotations at most, and no signal"));
+        return Err(Error::no_signal("the file holds no signal, or only annotations"));
     }
     let duration = number(&header[244..252], "duration of a record")?;
     if duration <= 0.0 {

@@ -55,7 +55,7 @@ impl Error {
         &self.reason
     }
 
-    /// The same with its remedy as data, for a host to word.
+    /// The same as a message, whose settings each interface can spell in its own way.
     pub fn message(&self) -> &Message {
         &self.message
     }
@@ -80,7 +80,7 @@ impl Error {
     }
 
     pub(crate) fn limit(cause: impl std::fmt::Display) -> Self {
-        let reason = format!("{cause}; if the file is sound, export a smaller part of it");
+        let reason = format!("{cause}; if the file is intact, export a smaller part of it");
         Self::new(ErrorKind::Limit, reason)
     }
 
@@ -102,7 +102,7 @@ impl From<io::Error> for Error {
             io::ErrorKind::UnexpectedEof => Self::damaged("the file is truncated"),
             _ => Self::new(
                 ErrorKind::Io,
-                format!("{error}; check the path, its rights and the disk"),
+                format!("{error}; check the path, the permissions and the disk space"),
             ),
         }
     }

@@ -43,13 +43,13 @@ pub(crate) fn open(mut file: Blob) -> Result<Contents> {
         held
     } else if claimed < held {
         notes.push(
-            format!("{} samples a lead beyond the header's number were ignored", held - claimed)
+            format!("{} samples per lead beyond the header's number were ignored", held - claimed)
                 .into(),
         );
         claimed
     } else {
         let cause = format!(
-            "the file is truncated: it holds {held} of the {claimed} samples a lead that its header claims"
+            "the file is truncated: it holds {held} of the {claimed} samples per lead that its header claims"
         );
         return Err(Error::damaged(cause));
     };

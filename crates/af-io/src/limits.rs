@@ -19,7 +19,7 @@ const VALUES_PER_BYTE: u64 = 256;
 pub(crate) fn check_depth(depth: usize) -> Result<()> {
     const DEPTH: usize = 64;
     if depth > DEPTH {
-        return Err(Error::limit(format!("its nesting passes the limit of {DEPTH} levels")));
+        return Err(Error::limit(format!("its nesting exceeds the limit of {DEPTH} levels")));
     }
     Ok(())
 }
@@ -40,7 +40,7 @@ impl Inflation {
     }
 
     pub(crate) fn spend(&mut self, bytes: u64) -> Result<()> {
-        let passed = || Error::limit("its compressed data pass the limit on expansion");
+        let passed = || Error::limit("its compressed data exceed the limit on expansion");
         self.0 = self.0.checked_sub(bytes).ok_or_else(passed)?;
         Ok(())
     }
@@ -48,7 +48,7 @@ impl Inflation {
 
 pub(crate) fn check_channels(count: usize) -> Result<()> {
     if count > CHANNELS {
-        return Err(Error::limit(format!("{count} channels pass the limit of {CHANNELS}")));
+        return Err(Error::limit(format!("{count} channels exceed the limit of {CHANNELS}")));
     }
     Ok(())
 }
@@ -56,21 +56,22 @@ pub(crate) fn check_channels(count: usize) -> Result<()> {
 pub(crate) fn check_records(count: usize) -> Result<()> {
     const RECORDS: usize = 1 << 22;
     if count > RECORDS {
-        return Err(Error::limit(format!("its records pass the limit of {RECORDS}")));
+        return Err(Error::limit(format!("its records exceed the limit of {RECORDS}")));
     }
     Ok(())
 }
 
 pub(crate) fn check_samples(count: u64) -> Result<usize> {
-    (usize::try_from(count).ok().filter(|_| count <= SAMPLES))
-        .ok_or_else(|| Error::limit(format!("{count} samples a lead pass the limit of {SAMPLES}")))
+    (usize::try_from(count).ok().filter(|_| count <= SAMPLES)).ok_or_else(|| {
+        Error::limit(format!("{count} samples per lead exceed the limit of {SAMPLES}"))
+    })
 }
 
-/// Refuses a few bytes that stand for a vast recording.
+/// Refuses a tiny file that would expand to a huge recording.
 pub(crate) fn check_expansion(values: u64, bytes: u64) -> Result<()> {
     if values > FREE_VALUES.saturating_add(bytes.saturating_mul(VALUES_PER_BYTE)) {
         return Err(Error::limit(format!(
-            "{bytes} bytes claim to hold {values} samples, which passes the limit on expansion"
+            "{bytes} bytes claim to hold {values} samples, which exceeds the limit on expansion"
         )));
     }
     Ok(())

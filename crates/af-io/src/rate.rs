@@ -1,4 +1,4 @@
-//! Weighs all that a table or a set of arrays says about its sampling rate.
+//! Decides the sampling rate from all that a table or a set of arrays says about it.
 
 use af_record::{Message, Setting};
 

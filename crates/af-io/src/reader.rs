@@ -109,7 +109,7 @@ impl Reader {
         }
         limits::check_channels(contents.channels.len())?;
         if contents.channels.iter().all(|channel| channel.count == 0) {
-            return Err(Error::no_signal("the file is empty of samples"));
+            return Err(Error::no_signal("the file is empty: it has no samples"));
         }
         let (indices, leads): (Vec<_>, Vec<_>) =
             choose(&mut contents, options)?.into_iter().unzip();
@@ -133,7 +133,7 @@ impl Reader {
         let longest = groups.iter().map(|group| (group.count as f64 / group.pace).round() as u64);
         let sample_count = limits::check_samples(longest.max().unwrap_or(0))?;
         if sample_count == 0 {
-            return Err(Error::no_signal("the leads are empty of samples"));
+            return Err(Error::no_signal("the leads are empty: they have no samples"));
         }
         let stored = chosen.iter().map(|channel| channel.count as u64).sum();
         limits::check_expansion(sample_count as u64 * leads.len() as u64, stored)?;
@@ -231,7 +231,7 @@ impl Reader {
         &self.notes
     }
 
-    /// The same notes with their remedies, for a host to word.
+    /// The same notes as messages, whose settings each interface can spell in its own way.
     pub fn messages(&self) -> &[Message] {
         &self.messages
     }
@@ -366,7 +366,7 @@ impl Reader {
             * unit.millivolts();
         if swing > 0.0 && !PLAUSIBLE_MV.contains(&swing) {
             let note = format!(
-                "the file states {unit}, in which the leads swing by {} mV, unlike an ECG; if that is wrong, give the unit with ",
+                "the file states {unit}, in which the leads span {} mV, unlike an ECG; if that is wrong, give the unit with ",
                 swing as f32
             );
             self.messages.push(Message::from(note).then(Setting::Unit));

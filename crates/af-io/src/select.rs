@@ -82,7 +82,7 @@ pub(crate) fn choose(
         };
         if let (Quantity::Other(unit), None) = (&channels[index].quantity, options.unit) {
             let reason = format!(
-                "channel {} is in {unit}, which is no voltage; choose another with ",
+                "channel {} is in {unit}, which is not a voltage; choose another with ",
                 names[index]
             );
             let reason = Message::from(reason)
@@ -130,7 +130,7 @@ pub(crate) fn choose(
                 "none of its channels ({left_out}) is a voltage"
             )));
         } else if !left_out.is_empty() {
-            contents.notes.push(format!("left out, as no surface ECG: {left_out}").into());
+            contents.notes.push(format!("left out as not a surface ECG: {left_out}").into());
         }
     }
     Ok(chosen.into_iter().map(|index| (index, names[index].clone())).collect())

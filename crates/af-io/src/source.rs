@@ -120,7 +120,7 @@ pub(crate) struct Contents {
     pub unit_origin: String,
     /// The records of its file.
     pub record_count: usize,
-    /// People write its unit by hand, so the amplitude is asked too.
+    /// People write its unit by hand, so it is checked against the amplitude.
     pub doubts_unit: bool,
     /// Where no unit is stated, the format is one whose values are mV.
     pub implies_millivolts: bool,

@@ -123,7 +123,7 @@ impl Timing {
             }
             let reason = Message::from(format!("{cause}; sort the rows, or give the rate with "))
                 .then(Setting::Rate)
-                .then(" to take them as they come");
+                .then(" to use them in the file's order");
             return Err(Error::new(ErrorKind::NeedsOption, reason));
         }
         if 100 * self.crowded > self.steps {

@@ -48,7 +48,7 @@ pub(crate) fn archive(blob: &Blob) -> Result<Archive> {
     const MEMBERS: usize = 100_000;
     let archive = Archive::new(blob.clone()).map_err(broken_archive)?;
     if archive.len() > MEMBERS {
-        return Err(Error::limit(format!("its members pass the limit of {MEMBERS}")));
+        return Err(Error::limit(format!("its members exceed the limit of {MEMBERS}")));
     }
     Ok(archive)
 }

@@ -43,7 +43,7 @@ pub(crate) fn sheets(blob: Blob) -> Result<Vec<Blob>> {
     let mut workbook = Xlsx::new(BufReader::new(blob)).map_err(unreadable)?;
     let names = workbook.sheet_names();
     if names.len() > MAX_SHEETS {
-        return Err(Error::limit(format!("its sheets pass the limit of {MAX_SHEETS}")));
+        return Err(Error::limit(format!("its sheets exceed the limit of {MAX_SHEETS}")));
     }
     let mut sheets = Vec::new();
     for name in names {
@@ -55,7 +55,7 @@ pub(crate) fn sheets(blob: Blob) -> Result<Vec<Blob>> {
         sheets.push((numbers, text));
     }
     let most = sheets.iter().map(|(numbers, _)| *numbers).max().filter(|&most| most > 0);
-    let most = most.ok_or_else(|| Error::no_signal("the workbook is empty of numbers"))?;
+    let most = most.ok_or_else(|| Error::no_signal("the workbook is empty: it has no numbers"))?;
     let least = FEWEST_NUMBERS.max((SMALLEST_SHARE * most as f64) as usize).min(most);
     Ok(sheets.into_iter().filter(|(numbers, _)| *numbers >= least).map(|(_, text)| text).collect())
 }

@@ -1,8 +1,8 @@
-//! Text for people that names settings, which each host spells in its own way.
+//! Messages that name a setting, which each interface (Rust, the program, C...) spells differently.
 
 use std::fmt;
 
-/// Who reads a [`Message`], and so how its settings are spelt.
+/// The interface that shows a [`Message`], which decides how its settings are spelt.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Host {
@@ -71,7 +71,7 @@ settings! {
     ];
     /// Which leads are used.
     Leads = "leads": ["ReadOptions::leads", "--leads", "option 'leads'", "'Leads'", "leads="];
-    /// Which leads are used even if they seem to be no surface ECG.
+    /// Which leads are used even if they do not look like a surface ECG.
     KeptLeads = "kept_leads": [
         "the option 'keep-leads'",
         "--leads",
@@ -106,7 +106,7 @@ settings! {
     Record = "record": ["ReadOptions::record", "--record", "option 'record'", "'Record'", "record="];
 }
 
-/// An error, note or warning whose remedy is data. It displays as worded for [`Host::Rust`].
+/// An error, note or warning that may name settings. It displays as worded for [`Host::Rust`].
 ///
 /// ```
 /// use af_record::{Host, Message, Setting};
@@ -146,13 +146,13 @@ impl Message {
         self.named.iter().map(|&(_, setting)| setting)
     }
 
-    /// Each run of text with the setting that follows it, for a host with spellings of its own.
+    /// Each run of text with the setting that follows it, for a binding with its own spellings.
     pub fn parts(&self) -> impl Iterator<Item = (&str, Option<Setting>)> {
         let named = self.named.iter().map(|(text, setting)| (text.as_str(), Some(*setting)));
         named.chain([(self.tail.as_str(), None)])
     }
 
-    /// Without control characters: text from a file must not steer a terminal.
+    /// Without control characters: text from a file must not send commands to a terminal.
     #[must_use]
     pub fn printable(mut self) -> Self {
         let texts = self.named.iter_mut().map(|(text, _)| text).chain([&mut self.tail]);

@@ -77,7 +77,7 @@ impl Recording {
         &self.notes
     }
 
-    /// The same notes with their remedies, for a host to word.
+    /// The same notes as messages, whose settings each interface can spell in its own way.
     pub fn messages(&self) -> &[Message] {
         &self.messages
     }

@@ -20,7 +20,7 @@ pub(crate) struct Excerpt {
     ecg: Recording,
 }
 
-/// Of the windows that earned the result's verdict, the nearest to the median in its figures.
+/// Of the windows with the result's verdict, the one whose figures are nearest to the median.
 fn typical(result: &Extraction) -> Option<&Window> {
     const LIKENESS: [Measure; 4] = [
         Measure::DOMINANT_FREQUENCY,
@@ -108,7 +108,7 @@ impl Excerpt {
         truth: Option<View<'_>>,
     ) -> Result<Vec<Paper>> {
         let (atrial, step) = (self.atrial(input, result)?, line_samples(result.fs_hz));
-        // A few samples over a line, as in 10.01 s, are not worth another.
+        // A few extra samples, as in 10.01 s, do not start another line.
         let length = self.span.len();
         let starts = (0..length.saturating_sub(step / 50).max(1)).step_by(step);
         let leads = leads_to_show(result, if starts.len() == 1 { 2 } else { 1 });
@@ -118,7 +118,7 @@ impl Excerpt {
         let content = match result.verdict {
             Verdict::Good => "f-waves",
             Verdict::Doubtful => "possible f-waves",
-            _ => "remainder (no finding)",
+            _ => "residual signal (unusable)",
         };
         let sheet = |start: usize| {
             let line = start..(start + step).min(length);
@@ -162,7 +162,7 @@ impl Excerpt {
     }
 }
 
-/// The best lead, if there are f-waves to be best at; then V1 and II, where atrial waves are read.
+/// The best lead, if there are f-waves; then V1 and II, where atrial waves are read.
 fn leads_to_show(result: &Extraction, most: usize) -> Vec<usize> {
     let best = (result.verdict != Verdict::Unusable).then_some(result.best_lead);
     let named = |name| result.leads.iter().position(|lead| lead == name);

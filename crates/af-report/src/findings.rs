@@ -22,15 +22,15 @@ pub struct Finding {
 pub fn meaning(result: &Extraction) -> &'static str {
     match result.verdict {
         Verdict::Good if !result.windows.is_empty() => {
-            "The figures are medians over the episodes, where their f-waves are clear."
+            "The figures are medians over the parts of the episodes that have clear f-waves."
         }
-        Verdict::Good => "The f-waves stand clear of noise and of the ventricles.",
+        Verdict::Good => "The f-waves are distinct from noise and from ventricular activity.",
         Verdict::Doubtful => "There may be f-waves. Look at the signal before you use a figure.",
         _ => "No f-waves could be measured, so no atrial figures are given.",
     }
 }
 
-/// The figures that may be read as findings: under an unusable verdict, only the ventricular ones.
+/// The key figures. If the verdict is `unusable`, the atrial ones are left out.
 pub fn key_figures(result: &Extraction) -> Vec<Finding> {
     let usable = result.verdict != Verdict::Unusable;
     let atrial = |measure| result.measures.get(measure).filter(|_| usable);
@@ -83,7 +83,7 @@ fn atrial_rate(result: &Extraction) -> Option<Finding> {
     })
 }
 
-/// A short episode in a day is not nothing, and a short pause is not everything.
+/// Never rounds a short episode to 0 %, or a short break in one to 100 %.
 pub(crate) fn percent(share: f64) -> String {
     match 100.0 * share {
         share if share > 0.0 && share < 1.0 => "<1 %".to_owned(),

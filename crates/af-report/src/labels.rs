@@ -6,7 +6,7 @@ pub(crate) fn clock(seconds: f64) -> String {
     format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
 }
 
-/// About three figures, and none that mean nothing.
+/// About three significant digits.
 pub(crate) fn rounded(value: f64) -> String {
     let decimals = match value.abs() {
         size if size >= 100.0 || size.fract() == 0.0 => 0,

@@ -11,7 +11,7 @@ const FLUTTER_LEADS: [&str; 4] = ["II", "III", "aVF", "V1"];
 /// A page lists so many episodes at most: the longest.
 const MOST_LISTED: usize = 20;
 
-/// What the atria do, and a sentence on how to read that.
+/// The name of the rhythm, and a sentence on how certain it is.
 pub fn rhythm_in_words(result: &Extraction) -> (&'static str, String) {
     let name = match result.rhythm {
         Rhythm::Fibrillation => "atrial fibrillation",

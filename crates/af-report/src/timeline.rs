@@ -166,7 +166,7 @@ impl Timeline<'_> {
         let mut chart = frame(area, "Verdict")?
             .margin_top(0)
             .build_cartesian_2d(0.0..self.length_s, 0.0..1.0)?;
-        // The worst is laid first, as the ground on which the better ones stand.
+        // The worst verdict is drawn first, and the better ones over it.
         for (verdict, colour) in COLOURS.into_iter().rev() {
             let outline = self.columns.iter().flat_map(|column| {
                 let share = column.iter().filter(|it| it.verdict <= verdict).count() as f64

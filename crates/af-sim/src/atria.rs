@@ -69,7 +69,7 @@ impl Atria {
 
     fn rms_in_v1(&self, flutter: bool) -> f64 {
         if flutter {
-            // The sources are coherent, so their powers do not add; one period tells all.
+            // The sources are coherent, so their powers do not add; one period gives the RMS.
             let step = 1.0 / (16.0 * self.0[0].wave.frequency_hz);
             let period: Vec<f64> = (0..16).map(|k| self.at(f64::from(k) * step)[V1]).collect();
             return af_linalg::stats::rms(&period);

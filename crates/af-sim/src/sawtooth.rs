@@ -3,8 +3,8 @@ use std::f64::consts::{PI, TAU};
 /// Stridh and Sörnmo's model of an f-wave: a sawtooth whose frequency and amplitude swing.
 ///
 /// `-sum over m of 2 / (m pi) * (a + da sin(2 pi fa t)) * sin(m theta)`, where
-/// `theta = 2 pi f0 t + (df / ff) sin(2 pi ff t)`. The formula and the default values are the
-/// commonly quoted ones; they were not checked against the paper.
+/// `theta = 2 pi f0 t + (df / ff) sin(2 pi ff t)`. The code follows this formula and the
+/// defaults below; neither was checked against the paper.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sawtooth {

@@ -79,7 +79,7 @@ fn require_linkage(program: &Path, shared: bool) -> Result<()> {
     Ok(())
 }
 
-/// Each `cc` line of the manual, as it stands there, gives a program that runs.
+/// Each `cc` line of the manual, exactly as written, gives a program that runs.
 pub(super) fn pkg_config(stage: &Stage) -> Result<()> {
     tool("pkg-config", "pkg-config").and(tool("cc", "build-essential"))?;
     let prefix = stage.prefix()?;

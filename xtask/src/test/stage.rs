@@ -1,4 +1,4 @@
-//! What a stranger would have: the archive, unpacked outside the checkout, and some ECG files.
+//! What a new user would have: the archive, unpacked outside the checkout, and some ECG files.
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
@@ -14,7 +14,7 @@ use crate::package;
 use crate::platform::Platform;
 use crate::tools::{self, output, tool};
 
-/// Files that no host can process, and a word of the cause that its error must name.
+/// Files that no interface can process, and a word of the cause that its error must name.
 const BAD_FILES: &[(&str, &str)] = &[
     ("empty.csv", "empty"),
     ("short.hea", "too short"),

@@ -18,10 +18,10 @@ pub(crate) struct Compare {
     /// Only these methods [default: all]
     #[arg(short, long, value_name = "A,B", value_delimiter = ',', value_parser = Method::find)]
     methods: Vec<&'static Method>,
-    /// Write a report that sets the methods' signals under each other
+    /// Write a report that shows each method's signal
     #[arg(long, value_name = "OUT.html", value_parser = output::ending_in(output::HTML))]
     report: Option<PathBuf>,
-    /// Print one JSON object, with that of `afx extract` for each method
+    /// Print one JSON object that lists each method's result, as `afx extract` gives it
     #[arg(long)]
     json: bool,
     /// Use these beats: a WFDB annotation file, or a list of sample numbers from 0

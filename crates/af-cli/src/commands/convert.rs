@@ -17,7 +17,7 @@ pub(crate) struct Convert {
     /// The file to write, in mV: .csv, .hea or .mat
     #[arg(short, long, value_name = "OUT", value_parser = output::ending_in(output::SIGNALS))]
     output: PathBuf,
-    /// Of a saved result, write the ECG that it came from
+    /// For a saved result, write its ECG instead of its atrial activity
     #[arg(long)]
     ecg: bool,
     #[command(flatten)]

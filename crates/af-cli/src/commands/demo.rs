@@ -17,7 +17,7 @@ pub(crate) struct Demo {
     /// Where the report goes
     #[arg(long, value_name = "OUT.html", default_value = "afx-demo.html", value_parser = output::ending_in(output::HTML))]
     report: PathBuf,
-    /// Picks the simulated patient
+    /// The random seed, which picks the simulated patient
     #[arg(long, default_value_t = Simulation::default().seed)]
     seed: u64,
     /// Print every figure as one JSON object
@@ -43,7 +43,7 @@ impl Demo {
             return console::print_json(&result.summary());
         }
         console::print(&format!(
-            "{}\n{}\nOpen {} to see them. Next, try `afx extract FILE` on an ECG of your own.",
+            "{}\n{}\nOpen {} for the report. Next, try `afx extract FILE` on an ECG of your own.",
             findings::text(&result, &input),
             beside_truth(&result, &truth),
             self.report.display()
@@ -56,14 +56,14 @@ fn beside_truth(result: &Extraction, truth: &Simulated) -> String {
     let rows = [
         [String::new(), "Found".to_owned(), "Truth".to_owned()],
         [
-            "Atrial frequency (Hz)".to_owned(),
+            "Dominant frequency (Hz)".to_owned(),
             figure(result.measures.get(Measure::DOMINANT_FREQUENCY)),
             figure(truth.frequency_hz),
         ],
         ["Beats".to_owned(), result.beats.len().to_string(), truth.beats.len().to_string()],
     ];
     format!(
-        "{}\nIn {} the extracted f-waves correlate {} with the true ones.\n",
+        "{}\nIn {} the correlation of the extracted f-waves with the true ones is {}.\n",
         columns(rows.map(Vec::from)),
         result.leads[result.best_lead],
         figure(correlation(result.signal(), truth.atrial.row(result.best_lead)))

@@ -28,7 +28,7 @@ impl Info {
             return self.show(saved);
         } else if self.views.files().next().is_some() {
             return Err(Failure::usage(
-                "--report and --table need a saved result; use `afx extract`",
+                "--report, --table, --episodes and --hours need a saved result; use `afx extract`",
             ));
         }
         let input = self.reading.open(&self.file)?;

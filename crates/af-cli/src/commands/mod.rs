@@ -16,21 +16,21 @@ use crate::failure::Result;
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
-    /// Simulate an ECG, extract its f-waves, and set the result beside the truth
+    /// Simulate an ECG, extract its f-waves, and compare them with the true ones
     Demo(demo::Demo),
     /// Extract and measure the atrial activity of a recording
     Extract(extract::Extract),
     /// Run every method on a recording, side by side
     Compare(compare::Compare),
-    /// Measure many recordings into one table, on all cores; resumes after a kill
+    /// Measure many recordings into one table, on all cores; resumes if interrupted
     Batch(batch::Batch),
-    /// Remove electrode motion, muscle noise and wander from an ECG, by adaptive ICA
+    /// Remove electrode motion, muscle noise and baseline wander from an ECG, by adaptive ICA
     Clean(clean::Clean),
     /// Write any recording as CSV, WFDB or MAT, unfiltered
     Convert(convert::Convert),
-    /// Say what a recording or a saved result holds
+    /// Describe a recording or a saved result
     Info(info::Info),
-    /// Write a simulated 12-lead ECG, and its truth
+    /// Write a simulated 12-lead ECG, and optionally its true atrial activity and beats
     Simulate(simulate::Simulate),
     /// List the methods, or the options of one
     Methods(methods::Methods),

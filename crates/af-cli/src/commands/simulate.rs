@@ -40,16 +40,16 @@ struct Patient {
     /// The sampling rate
     #[arg(long, value_name = "HZ", default_value_t = Simulation::default().fs)]
     fs: f64,
-    /// Picks the patient, the beats and the noise
+    /// The random seed, which picks the patient, the beats and the noise
     #[arg(long, default_value_t = Simulation::default().seed)]
     seed: u64,
-    /// What the atria do [default: af]
+    /// The atrial rhythm [default: af]
     #[arg(long)]
     rhythm: Option<Atria>,
-    /// In flutter, the waves for each beat, 2 to 4 [default: they vary]
+    /// The conduction ratio of flutter, 2 to 4 waves per beat [default: variable]
     #[arg(long, value_name = "N")]
     conduction: Option<u8>,
-    /// In a paroxysmal rhythm, the mean length of a stretch
+    /// In a paroxysmal rhythm, the mean length of an episode, and of the time between two
     #[arg(long, value_name = "TIME", value_parser = seconds)]
     episode: Option<f64>,
     /// The number of atrial sources, 1 to 3
@@ -64,10 +64,10 @@ struct Patient {
     /// The mean beats per minute
     #[arg(long, value_name = "N", default_value_t = Simulation::default().heart_rate_bpm)]
     heart_rate: f64,
-    /// The share of wide, early beats, 0 to 0.5
+    /// The fraction of premature ventricular beats, 0 to 0.5
     #[arg(long, value_name = "SHARE", default_value_t = Simulation::default().ectopic_share)]
     ectopic: f64,
-    /// In sinus rhythm, the share of premature atrial beats, 0 to 0.5
+    /// In sinus rhythm, the fraction of premature atrial beats, 0 to 0.5
     #[arg(long, value_name = "SHARE", default_value_t = Simulation::default().premature_share)]
     premature: f64,
     /// Pace the ventricles
@@ -96,9 +96,9 @@ enum Atria {
 impl Patient {
     fn simulation(&self) -> Result<Simulation> {
         if self.conduction.is_some() && self.rhythm != Some(Atria::Flutter) {
-            return Err(Failure::usage("--conduction goes with --rhythm flutter"));
+            return Err(Failure::usage("--conduction needs --rhythm flutter"));
         } else if self.episode.is_some() && self.rhythm != Some(Atria::Paroxysmal) {
-            return Err(Failure::usage("--episode goes with --rhythm paroxysmal"));
+            return Err(Failure::usage("--episode needs --rhythm paroxysmal"));
         }
         let conduction = self.conduction.map_or(Conduction::Variable, Conduction::Fixed);
         let mut it = Simulation::default();

@@ -36,7 +36,7 @@ fn the_verdict_comes_first_and_only_a_usable_result_has_figures() {
     desk.ok("simulate -o sinus.hea --rhythm sinus");
     desk.ok("extract sinus.hea --report sinus.html");
     let html = desk.read("sinus.html");
-    assert!(html.contains("Verdict: unusable") && html.contains("no finding"));
+    assert!(html.contains("Verdict: unusable") && html.contains("residual signal (unusable)"));
     assert!(!html.contains("Atrial rate") && !html.contains("Spectrum of"));
 }
 

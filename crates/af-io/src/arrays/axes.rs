@@ -94,7 +94,7 @@ impl Axes {
         (0..leads.length).map(move |lead| array.series(first(lead), time.stride, time.length))
     }
 
-    /// Keeps an array in memory if its layout leaves no other way to read it at a fair pace.
+    /// Keeps an array in memory if its layout leaves no other way to read it quickly.
     pub(super) fn prepare(&self, array: &Array) -> Result<()> {
         match &array.values {
             #[cfg(any(feature = "mat73", feature = "numpy"))]

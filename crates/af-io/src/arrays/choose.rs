@@ -31,7 +31,7 @@ fn prefer(found: &mut Vec<Candidate<'_>>, keep: impl Fn(&Candidate<'_>) -> bool)
     }
 }
 
-/// The ECG's array, or its vectors where each is a lead. Says in the notes what gives doubt.
+/// The ECG's array, or its vectors where each is a lead. Notes anything that was uncertain.
 pub(super) fn choose<'a>(
     variables: &'a Variables,
     wanted: Option<&str>,

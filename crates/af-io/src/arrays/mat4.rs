@@ -18,7 +18,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Variables> {
             std::array::from_fn(|index| Unsigned(4).get(header, index, big_endian) as usize);
         let scalar =
             *(SCALARS.get(kind / 10 % 100).filter(|_| kind / 1000 == usize::from(big_endian)))
-                .ok_or_else(|| Error::damaged("a MAT variable is of no known type"))?;
+                .ok_or_else(|| Error::damaged("a MAT variable has an unknown type"))?;
         let start = (at + 20).saturating_add(name_length);
         let size =
             rows.saturating_mul(cols).saturating_mul(scalar.size() << usize::from(complex != 0));

@@ -41,7 +41,7 @@ fn scalar(element: usize) -> Result<Scalar> {
         9 => Float(8),
         12 => Signed(8),
         13 => Unsigned(8),
-        _ => return Err(Error::damaged("a MAT variable is of no known type")),
+        _ => return Err(Error::damaged("a MAT variable has an unknown type")),
     })
 }
 
@@ -62,7 +62,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Variables> {
                 )?;
             }
             (0, _) => {}
-            _ => return Err(Error::damaged("the MAT file holds something that is no variable")),
+            _ => return Err(Error::damaged("the MAT file holds something that is not a variable")),
         }
     }
     Ok(variables)

@@ -42,7 +42,9 @@ impl Header {
         };
         let length = Scalar::Unsigned(size).get(&take(size)?, 0, false) as usize;
         if length > MAX_HEADER {
-            return Err(Error::limit(format!("its header passes the limit of {MAX_HEADER} bytes")));
+            return Err(Error::limit(format!(
+                "its header exceeds the limit of {MAX_HEADER} bytes"
+            )));
         }
         let text = String::from_utf8_lossy(&take(length)?).replace('"', "'").replace(' ', "");
         Self::parse(&text, (8 + size + length) as u64).ok_or_else(malformed)

@@ -49,7 +49,7 @@ pub(super) struct Signal {
     files: Vec<PathBuf>,
 }
 
-/// Finds the variables that speak of the ECG and not of another signal.
+/// Finds the variables that describe the ECG and not another signal.
 struct Kin<'a> {
     home: &'a str,
     /// The signals of another length, and their structs.

@@ -66,7 +66,7 @@ impl Variables {
         self.visited += 1 + name.len() / 256;
         if self.visited > MAX_VARIABLES {
             return Err(Error::limit(format!(
-                "its variables, fields and cells pass the limit of {MAX_VARIABLES}"
+                "its variables, fields and cells exceed the limit of {MAX_VARIABLES}"
             )));
         }
         crate::limits::check_depth(depth)

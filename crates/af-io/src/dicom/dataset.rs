@@ -49,7 +49,7 @@ impl<'a> Dataset<'a> {
         match self.text(tag) {
             text if text.is_empty() => Ok(default),
             text => decode::real(&text)
-                .ok_or_else(|| Error::damaged(format!("DICOM element {tag:08X} is no number"))),
+                .ok_or_else(|| Error::damaged(format!("DICOM element {tag:08X} is not a number"))),
         }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
         self.elements += 1;
         if self.elements > MAX_ELEMENTS {
             return Err(Error::limit(format!(
-                "its DICOM elements pass the limit of {MAX_ELEMENTS}"
+                "its DICOM elements exceed the limit of {MAX_ELEMENTS}"
             )));
         }
         Ok(())

@@ -144,7 +144,7 @@ fn read_group(group: &Dataset<'_>, big_endian: bool) -> Result<Group> {
         )));
     } else if (data.len() / scalar.size()) < width.saturating_mul(count) {
         return Err(Error::damaged(format!(
-            "the DICOM waveform is truncated: it claims {count} samples a lead"
+            "the DICOM waveform is truncated: it claims {count} samples per lead"
         )));
     }
     // Files declare 0 as padding and still use it as a sample.

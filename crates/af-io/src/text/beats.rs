@@ -19,7 +19,7 @@ const MAX_COLUMNS: usize = 256;
 const WRAPPED_WIDTH: usize = 5;
 /// No heart keeps up a shorter interval, so a list with such a median is something else.
 const SHORTEST_INTERVAL_S: f64 = 0.1;
-/// Fewer beats have no telling median.
+/// The median of fewer beats is not reliable.
 const TELLING_BEATS: usize = 8;
 const POSITION_WORDS: &str = "sample samples peak peaks rpeak rpeaks r qrs beat beats loc locs \
     location locations position positions";
@@ -265,7 +265,7 @@ impl Table<'_> {
                 "no column holds rising sample numbers or times; give the beats' positions, not their intervals".into(),
             )),
             _ => Err(refuse(format!(
-                "columns {} could each hold the beats; head the right one `sample`, or keep it alone",
+                "columns {} could each hold the beats; name the right one `sample`, or delete the others",
                 list(found.iter().map(|column| (column + 1).to_string()))
             ))),
         }
@@ -321,7 +321,7 @@ fn check_intervals(beats: Vec<f64>, fs: f64) -> Result<Vec<f64>> {
     let median = intervals.get(intervals.len() / 2).copied().unwrap_or(0.0);
     if beats.len() >= TELLING_BEATS && median < SHORTEST_INTERVAL_S * fs {
         return Err(refuse(
-            "these are too close together for the sample numbers of beats; give positions and not intervals, and head times with their unit, as `seconds`".into(),
+            "these are too close together for the sample numbers of beats; give positions and not intervals, and put times under a heading with their unit, such as `seconds`".into(),
         ));
     }
     Ok(beats)

@@ -46,8 +46,10 @@ impl Layout {
         let sample: Vec<&[u8]> =
             head.iter().copied().rev().filter(may_be_data).take(SAMPLE_LINES).collect();
         let no_table = || match sample.len() {
-            0 | 1 => Error::no_signal("the file is empty of samples"),
-            _ => Error::unsupported("the format is unknown: it is text, but no table of numbers"),
+            0 | 1 => Error::no_signal("the file is empty: it has no samples"),
+            _ => {
+                Error::unsupported("the format is unknown: it is text, but not a table of numbers")
+            }
         };
         let mut dialect = dialect(&sample, &head).ok_or_else(no_table)?;
         if sample.iter().any(|line| holds_a_list(line)) {

@@ -81,7 +81,7 @@ impl Lines {
             if found.is_some() && self.next + length + 2 * unit <= self.buffer.len() {
                 break;
             } else if length > MAX_LINE {
-                return Err(Error::limit(format!("a line passes the limit of {MAX_LINE} bytes")));
+                return Err(Error::limit(format!("a line exceeds the limit of {MAX_LINE} bytes")));
             }
             self.origin += self.buffer.drain(..self.next).len() as u64;
             self.next = 0;

@@ -17,7 +17,7 @@ pub(super) fn read(mut lines: Lines, layout: &Layout) -> Result<(Vec<Column>, Bo
         } else if leads.len() == HEAD_LINES {
             let most = limits::CHANNELS;
             return Err(Error::limit(format!(
-                "the table passes the limit of {most} leads in columns or {HEAD_LINES} in rows"
+                "the table exceeds the limit of {most} leads in columns or {HEAD_LINES} in rows"
             )));
         }
         let mut cells = layout.dialect.cells(line).peekable();

@@ -128,7 +128,7 @@ impl Table {
         let mut footer: Option<(usize, String)> = None;
         let refuse = |(number, why): (usize, String)| {
             let reason = format!(
-                "line {number} {why}; mend or delete that line, and write a missing sample as NaN"
+                "line {number} {why}; correct or delete that line, and write a missing sample as NaN"
             );
             Error::new(ErrorKind::Damaged, reason)
         };

@@ -68,7 +68,7 @@ pub fn read_annotations(path: impl AsRef<Path>) -> Result<Vec<Annotation>> {
 fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>> {
     let mut take = |count: usize| {
         (bytes.split_off(..count))
-            .ok_or_else(|| Error::damaged("this is no WFDB annotation file, or a truncated one"))
+            .ok_or_else(|| Error::damaged("this is not a WFDB annotation file, or it is truncated"))
     };
     let mut annotations: Vec<Annotation> = Vec::new();
     let (mut time, mut channel) = (0i64, 0);

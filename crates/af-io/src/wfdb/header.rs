@@ -123,7 +123,7 @@ impl Signal {
         let code = before(storage, &marks).parse().map_err(|_| bad("format"))?;
         let per_frame = modifier('x', 1)?.max(1) as usize;
         if per_frame > MAX_SAMPLES_PER_FRAME {
-            return Err(Error::limit(format!("{per_frame} samples a frame pass the limit")));
+            return Err(Error::limit(format!("{per_frame} samples per frame exceed the limit")));
         }
 
         let calibration = next_field(&mut rest).unwrap_or("0");

@@ -49,7 +49,7 @@ impl Segment {
             file.signals.push(signal.clone());
             if file.width() > MAX_FRAME {
                 return Err(Error::limit(format!(
-                    "a frame passes the limit of {MAX_FRAME} samples"
+                    "a frame exceeds the limit of {MAX_FRAME} samples"
                 )));
             }
         }
@@ -61,7 +61,7 @@ impl Segment {
             };
             if let Some(claimed) = header.frames.filter(|&claimed| claimed as u64 > held) {
                 let cause = format!(
-                    "the signal file is truncated: it holds {held} of the {claimed} samples a lead that its header claims"
+                    "the signal file is truncated: it holds {held} of the {claimed} samples per lead that its header claims"
                 );
                 return Err(Error::damaged(cause).in_file(&file.path));
             }

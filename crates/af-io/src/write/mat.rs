@@ -44,7 +44,8 @@ impl Mat {
 impl Encoder for Mat {
     fn check_length(&self, samples: u64) -> Result<()> {
         if samples.saturating_mul(self.leads.len() as u64 * SINGLE.2) > MAX_BYTES {
-            let reason = "the signal passes the 2 GB that a MAT variable holds; write .hea or .csv";
+            let reason =
+                "the signal exceeds the 2 GB that a MAT variable holds; write .hea or .csv";
             return Err(Error::new(ErrorKind::Limit, reason));
         }
         Ok(())

@@ -50,7 +50,7 @@ impl Encoder for Wfdb {
                 let steps = value * GAIN + 0.5f64.copysign(value);
                 if value.is_finite() && steps.abs() > i32::MAX.into() {
                     let reason = format!(
-                        "{value:e} mV passes the 21 V that WFDB output holds; check the unit, or write .csv or .mat"
+                        "{value:e} mV exceeds the 21 V that WFDB output holds; check the unit, or write .csv or .mat"
                     );
                     return Err(Error::new(ErrorKind::Limit, reason));
                 }

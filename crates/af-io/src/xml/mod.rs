@@ -35,14 +35,14 @@ pub(crate) fn open(blob: &Blob, format: Format, options: &ReadOptions) -> Result
     let is_element = |tag: &&str| !tag.starts_with('!');
     if text.split('<').filter(is_element).any(|tag| attributes(tag) > MAX_ATTRIBUTES) {
         return Err(Error::limit(format!(
-            "an element passes the limit of {MAX_ATTRIBUTES} attributes"
+            "an element exceeds the limit of {MAX_ATTRIBUTES} attributes"
         )));
     }
     let parsing = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };
     // The parser's own message may quote the file, and so the patient's name.
     let document = Document::parse_with_options(text, parsing).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => {
-            Error::limit(format!("its XML nodes pass the limit of {MAX_NODES}"))
+            Error::limit(format!("its XML nodes exceed the limit of {MAX_NODES}"))
         }
         roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
             Error::damaged("the XML is truncated")

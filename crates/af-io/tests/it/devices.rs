@@ -14,7 +14,7 @@ fn record(bytes: impl AsRef<[u8]>, number: usize) -> Recording {
 fn labs_give_their_surface_leads_to_scale() {
     let recording = read(labsystem()).unwrap();
     assert_fixture(&recording);
-    assert_noted(&recording, "left out, as no surface ECG: A1-A2");
+    assert_noted(&recording, "left out as not a surface ECG: A1-A2");
     let cut = labsystem().lines().take(60).collect::<Vec<_>>().join("\n");
     assert_refused(read(cut), ErrorKind::Damaged, "of the 120 rows");
 

@@ -6,7 +6,7 @@ use crate::*;
 #[test]
 fn unused_channels_and_an_eeg_are_left_out() {
     let file = edf(2, "", 3, [0.0; 3]);
-    assert_noted(&read(&file).unwrap(), "left out, as no surface ECG: ch2, EEG Cz");
+    assert_noted(&read(&file).unwrap(), "left out as not a surface ECG: ch2, EEG Cz");
     assert_eq!(read_with(&file, |o| o.leads = vec!["eeg cz".into()]).unwrap().fs(), 50.0);
     assert_refused(
         read_with(&file, |o| o.leads = vec!["ch2".into()]),

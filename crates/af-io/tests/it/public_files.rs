@@ -55,7 +55,7 @@ fn check_signals(path: &Path, entry: &Value) {
         });
         let result = af_io::read(path, &options);
         let Ok(unit) = unit.unwrap_or(Ok(Unit::Millivolt)) else {
-            assert_refused(result, ErrorKind::InvalidArgument, "no voltage");
+            assert_refused(result, ErrorKind::InvalidArgument, "not a voltage");
             continue;
         };
         let recording = result.unwrap();

@@ -38,7 +38,7 @@ pub(super) fn open(lines: &Lines, options: &ReadOptions) -> Result<Found> {
     }
     let (lines, options, count) = (lines.clone(), options.clone(), blocks.len());
     if count == 0 {
-        return Err(Error::no_signal("the file is empty of samples"));
+        return Err(Error::no_signal("the file is empty: it has no samples"));
     }
     Ok(Found::many(count, format!("{count} blocks of a LabChart export"), move |index| {
         let (start, lines_before) = blocks[index];

@@ -206,7 +206,7 @@ impl Export {
     fn dialect(&self, head: &[&[u8]]) -> Result<(Dialect, usize)> {
         let sample = &head[..head.len().min(SAMPLE_LINES)];
         if sample.is_empty() {
-            return Err(Error::no_signal("the file is empty of samples"));
+            return Err(Error::no_signal("the file is empty: it has no samples"));
         }
         let needed = |(_, role, _): &(String, Role, Scale)| *role != Role::Ignored;
         let least = self.columns.iter().rposition(needed).map_or(0, |last| last + 1);

@@ -24,7 +24,7 @@ pub(super) fn open(lines: &Lines) -> Result<Found> {
     }
     let (lines, count) = (lines.clone(), rows.len());
     if count == 0 {
-        return Err(Error::no_signal("this Withings export is empty of recordings"));
+        return Err(Error::no_signal("this Withings export is empty: it has no recordings"));
     }
     Ok(Found::many(count, format!("{count} rows of a Withings export"), move |index| {
         let mut row = lines.part(rows[index].clone());
