@@ -336,7 +336,7 @@ afx_status afx_result_options(const struct afx_result *result, struct afx_option
 // saved but the ECG and `atrial`. It is for afx_result_restore. Thread-safe.
 afx_status afx_result_outline(const struct afx_result *result, void *buffer, size_t capacity, size_t *out, struct afx_error *error);
 
-// For a host that keeps a result as plain values: makes it again, without computing, from its ECG
+// For a binding that keeps a result as plain values: rebuilds it, without computing, from its ECG
 // and `count` fields. These are LIBAFX_TEXTS or else LIBAFX_NUMBERS, in which positions count from
 // `first_position`. Measures, options and the fields of the first release are taken as given;
 // later ones come from the `size` bytes of its `outline`, or are empty with NULL and 0. The caller
@@ -420,7 +420,7 @@ afx_status afx_job_extract_file(const char *path, const char *const *outputs, si
 // the other options as for afx_job_extract_file. The caller frees `*out`. Thread-safe.
 afx_status afx_job_batch(const char *const *paths, size_t path_count, const char *table, const struct afx_options *reading, const struct afx_options *options, const struct afx_options *batching, struct afx_job **out, struct afx_error *error);
 
-// Works for 0.1 to 0.2 s, and then to the end of the strip or window in hand. One thread at a time.
+// Works for 0.1 to 0.2 s, then to the end of the current strip or window. One thread at a time.
 afx_status afx_job_step(struct afx_job *job, struct afx_progress *out, struct afx_error *error);
 
 // Takes the steps that are left, gives the outputs their names, and returns the result. The job
@@ -435,15 +435,15 @@ void afx_job_free(struct afx_job *job);
 // summary has no ECG, and so no report. Thread-safe.
 afx_status afx_result_report(const struct afx_result *result, const char *path, struct afx_error *error);
 
-// An extraction in words: the `meaning` of its verdict, and the figures that may be read as
-// findings, in `figures.label`, `figures.value` and `figures.note`. The caller frees `*out`.
+// An extraction in words: the `meaning` of its verdict, and the key figures that this verdict
+// allows, in `figures.label`, `figures.value` and `figures.note`. The caller frees `*out`.
 // Thread-safe.
 afx_status afx_result_findings(const struct afx_result *result, struct afx_result **out, struct afx_error *error);
 
 // The millivolts in one of a unit, such as "mV", "uV" or "volts", in any case. Thread-safe.
 afx_status afx_unit_gain(const char *unit, double *out, struct afx_error *error);
 
-// Finds the columns of a table that count time or samples, and are no leads; their gain is ignored.
+// Finds the columns of a table that count time or samples, not leads; their gain is ignored.
 // `fs_hz` is the rate, or NaN if it is unknown. The fields are those `columns`, a line on each in
 // `notes`, and `fs_hz`: that which was given, or else that of the times, or NaN. It fails if the
 // times are uneven, or contradict the rate. The caller frees `*out`. Thread-safe.

@@ -269,7 +269,7 @@ fn evidence_that_conflicts_is_told() {
         ("# fs: 1000\nt,II,V1\n", "the time column steps by 0.002"),
         ("# Units: uV\nt,II (mV),V1 (mV)\n", "line 1 states uV"),
         ("# Units: uV\n# Units: V\nt,II,V1\n", "neither was used"),
-        ("t,II (V),V1 (V)\n", "the file states V, in which the leads swing by 100 mV"),
+        ("t,II (V),V1 (V)\n", "the file states V, in which the leads span 100 mV"),
         ("# Resolution: 4.88 uV\nt,II,V1\n", "line 1 states a gain"),
     ] {
         assert_noted(&read(timed(heading)).unwrap(), note);
