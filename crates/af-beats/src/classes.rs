@@ -64,7 +64,7 @@ impl Shapes {
             padded.resize(reach, row[0]);
             padded.extend_from_slice(row);
             padded.resize(row.len() + 2 * reach, row[row.len() - 1]);
-            correlate(&padded, taps.iter().copied(), row);
+            correlate(&padded, &taps, row);
             noises.push(stats::median(row.iter().step_by(7).map(|slope| slope * slope)));
         }
         let usual = stats::median(noises.iter().copied()) + 1e-3 * stats::mean(&noises) + 1e-20;

@@ -122,11 +122,11 @@ fn band_power(signal: &Downsampled, (low, high): (f64, f64)) -> Matrix {
         .expect("the rate is at least 50 Hz")
         .zero_phase(&mut band, signal.samples(0.2));
     let half = signal.samples(SMOOTHING_S);
-    let taps = (1..2 * half).map(|k| (half - k.abs_diff(half)) as f64);
+    let taps: Vec<f64> = (1..2 * half).map(|k| (half - k.abs_diff(half)) as f64).collect();
     let mut squares = vec![0.0; band.cols() + 2 * (half - 1)];
     for row in band.iter_rows_mut() {
         squares[half - 1..].iter_mut().zip(&*row).for_each(|(square, x)| *square = x * x);
-        correlate(&squares, taps.clone(), row);
+        correlate(&squares, &taps, row);
     }
     band
 }

@@ -50,9 +50,9 @@ pub(crate) fn largest(x: &[f64]) -> f64 {
 }
 
 /// `out[t]` becomes the sum of `taps[k] * x[t + k]`.
-pub(crate) fn correlate(x: &[f64], taps: impl Iterator<Item = f64>, out: &mut [f64]) {
+pub(crate) fn correlate(x: &[f64], taps: &[f64], out: &mut [f64]) {
     out.fill(0.0);
-    taps.enumerate().for_each(|(k, tap)| kernels::add_scaled(out, tap, &x[k..]));
+    kernels::add_correlation(out, x, taps);
 }
 
 /// A triangular mean around every `step`th sample of a lead that is padded by `step` at each end.
@@ -75,8 +75,8 @@ fn remove_spikes(x: &mut [f64], reach: usize, heights: &mut Vec<f64>) {
     let centres = x[flank..x.len() - flank].iter();
     heights.extend(centres.zip(around).map(|(x, (left, right))| (x - 0.5 * (left + right)).abs()));
     let tall = 8.0 * kernels::sum(heights) / heights.len() as f64;
-    for (k, &height) in heights.iter().enumerate().filter(|&(_, &height)| height > tall) {
-        let t = k + flank;
+    for k in kernels::positions_above(heights, tall) {
+        let (t, height) = (k + flank, heights[k]);
         let (left, right) = (x[t - reach], x[t + reach]);
         let unrest = (left - x[t - flank]).abs() + (right - x[t + flank]).abs();
         let near = &heights[k.saturating_sub(reach)..(k + reach).min(heights.len())];

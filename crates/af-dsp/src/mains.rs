@@ -1,8 +1,6 @@
-use std::f64::consts::TAU;
-
 use af_linalg::{Matrix, View, kernels};
 
-use crate::Complex;
+use crate::fft::phasor;
 
 /// Short enough to forgive a mains frequency that is 0.2 Hz off.
 const BLOCK_S: f64 = 2.0;
@@ -45,9 +43,4 @@ pub fn detect_mains(x: View<'_>, fs: f64) -> Option<f64> {
     let clear =
         lines.into_iter().zip(prominences).filter(|&(_, prominence)| prominence > PROMINENCE);
     clear.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(line, _)| line)
-}
-
-fn phasor(cycles_per_sample: f64, count: usize) -> impl Iterator<Item = Complex> {
-    let step = Complex::from_polar(1.0, TAU * cycles_per_sample);
-    std::iter::successors(Some(Complex::new(1.0, 0.0)), move |z| Some(z * step)).take(count)
 }

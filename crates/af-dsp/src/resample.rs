@@ -8,6 +8,8 @@ const LARGEST_FACTOR: usize = 10_000;
 /// Zero crossings of the sinc on each side, and the Kaiser window's shape: SciPy's choices.
 const LOBES: usize = 10;
 const KAISER_BETA: f64 = 5.0;
+/// What rounding leaves of a tap on a zero crossing.
+const ZERO_TAP: f64 = 1e-15;
 
 /// A polyphase change of the sampling rate by `up / down`, without delay.
 ///
@@ -87,61 +89,44 @@ impl Resampler {
         let mut out = Matrix::zeros(x.rows(), length);
         let (up, down, half) = (self.up, self.down, self.taps.len() / 2);
         // Outputs `up` apart read inputs `down` apart through the same taps. With the input dealt
-        // into `down` strands, each tap adds one contiguous stretch of one strand.
+        // into `down` strands, each such phase is a sum of plain correlations.
         let (count, before) = (length.div_ceil(up), half / up);
         let strand = count + (self.taps.len() / up + 1) / down + 2;
-        let (mut strands, mut phase) = (vec![0.0; down * strand], vec![0.0; count]);
-        let reads = |first: usize| -> Vec<(usize, f64)> {
+        let reads = |first: usize| -> Vec<(usize, Vec<f64>)> {
             let centre = first * down + before * up;
-            let inputs = centre.saturating_sub(half).div_ceil(up)..=(centre + half) / up;
-            inputs
-                .map(|i| (i % down * strand + i / down, self.taps[centre + half - i * up]))
-                .collect()
+            let (earliest, last) = (centre.saturating_sub(half).div_ceil(up), (centre + half) / up);
+            let tap = |input: usize| self.taps[centre + half - input * up];
+            let of_strand = |start: usize| {
+                let is_zero = |&input: &usize| tap(input).abs() < ZERO_TAP;
+                let start = (start..=last).step_by(down).find(|input| !is_zero(input))?;
+                let end = (start..last + 1).step_by(down).rfind(|input| !is_zero(input))?;
+                let taps = (start..=end).step_by(down).map(tap).collect();
+                Some((start % down * strand + start / down, taps))
+            };
+            (earliest..earliest + down).filter_map(of_strand).collect()
         };
         let reads: Vec<_> = (0..up.min(length)).map(reads).collect();
-        for (row, target) in
-            x.iter_rows().zip(out.iter_rows_mut()).filter(|(row, _)| !row.is_empty())
-        {
+        let (mut padded, mut strands) = (Vec::new(), vec![0.0; down * strand]);
+        let mut phase = vec![0.0; count];
+        for (row, target) in x.iter_rows().zip(out.iter_rows_mut()) {
+            let (Some(&first), Some(&last)) = (row.first(), row.last()) else { continue };
+            padded.clear();
+            padded.resize(before, first);
+            padded.extend_from_slice(row);
+            padded.resize(down * strand, last);
             for (offset, values) in strands.chunks_exact_mut(strand).enumerate() {
-                for (k, value) in values.iter_mut().enumerate() {
-                    *value = row[(k * down + offset).saturating_sub(before).min(row.len() - 1)];
-                }
+                let dealt = values.iter_mut().zip(padded.chunks_exact(down));
+                dealt.for_each(|(value, inputs)| *value = inputs[offset]);
             }
             for (first, reads) in reads.iter().enumerate() {
-                weighted_stretches(&mut phase, &strands, reads);
-                target[first..]
-                    .iter_mut()
-                    .step_by(up)
-                    .zip(&phase)
-                    .for_each(|(y, value)| *y = *value);
+                phase.fill(0.0);
+                for (start, taps) in reads {
+                    kernels::add_correlation(&mut phase, &strands[*start..], taps);
+                }
+                let outputs = target[first..].chunks_mut(up);
+                outputs.zip(&phase).for_each(|(outputs, value)| outputs[0] = *value);
             }
         }
         out
     }
-}
-
-/// `out[t]` becomes the sum of `weight * source[start + t]` over the reads.
-fn weighted_stretches(out: &mut [f64], source: &[f64], reads: &[(usize, f64)]) {
-    const BLOCK: usize = 32;
-    let (blocks, rest) = out.as_chunks_mut::<BLOCK>();
-    let done = blocks.len() * BLOCK;
-    kernels::vectorized(
-        #[inline(always)]
-        || {
-            for (index, block) in blocks.iter_mut().enumerate() {
-                let mut sums = [0.0; BLOCK];
-                for &(start, weight) in reads {
-                    let stretch = &source[start + index * BLOCK..][..BLOCK];
-                    for t in 0..BLOCK {
-                        sums[t] += weight * stretch[t];
-                    }
-                }
-                *block = sums;
-            }
-            rest.fill(0.0);
-            for &(start, weight) in reads {
-                rest.iter_mut().zip(&source[start + done..]).for_each(|(y, x)| *y += weight * x);
-            }
-        },
-    );
 }

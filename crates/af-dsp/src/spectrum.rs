@@ -1,8 +1,9 @@
-use std::f64::consts::TAU;
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use af_linalg::{kernels, stats};
+use af_linalg::{View, kernels, stats};
 
+use crate::fft::{Workspace, phasor};
 use crate::{Complex, Fft, Result, require};
 
 /// The papers' 4096 samples at 1 kHz.
@@ -73,7 +74,7 @@ impl Welch {
         )?;
         let fft = Fft::new(size)?;
         let mut window: Vec<f64> =
-            (0..window).map(|t| 0.54 - 0.46 * (TAU * t as f64 / window as f64).cos()).collect();
+            phasor(1.0 / window as f64, window).map(|z| 0.54 - 0.46 * z.re).collect();
         let scale = (2.0 / (fs * kernels::dot(&window, &window))).sqrt();
         window.iter_mut().for_each(|weight| *weight *= scale);
         Ok(Self { fs, window, fft })
@@ -95,29 +96,64 @@ impl Welch {
         &'a self,
         x: &'a [f64],
     ) -> impl ExactSizeIterator<Item = Vec<Complex>> + 'a {
-        x.windows(self.window.len()).step_by(self.window.len().div_ceil(2)).map(|segment| {
-            let mean = stats::mean(segment);
-            let tapered: Vec<f64> =
-                segment.iter().zip(&self.window).map(|(x, weight)| (x - mean) * weight).collect();
-            let mut bins = self.fft.forward(&tapered);
-            // The end bins have no mirror image to take power from.
-            bins[0] *= std::f64::consts::FRAC_1_SQRT_2;
-            if self.fft.size().is_multiple_of(2) {
-                bins[self.fft.size() / 2] *= std::f64::consts::FRAC_1_SQRT_2;
-            }
+        let mut workspace = self.fft.workspace();
+        self.windows(x).map(move |segment| {
+            let mut bins = self.transform(segment, &mut workspace).to_vec();
+            self.end_bins().for_each(|bin| bins[bin] *= FRAC_1_SQRT_2);
             bins
         })
     }
 
+    fn windows<'a>(&self, x: &'a [f64]) -> impl ExactSizeIterator<Item = &'a [f64]> + use<'a> {
+        x.windows(self.window.len()).step_by(self.window.len().div_ceil(2))
+    }
+
+    #[inline(always)]
+    fn transform<'a>(&self, segment: &[f64], workspace: &'a mut Workspace<'_>) -> &'a [Complex] {
+        let mean = stats::mean(segment);
+        workspace.forward(
+            segment.len(),
+            #[inline(always)]
+            |tapered| {
+                for ((tapered, x), weight) in tapered.iter_mut().zip(segment).zip(&self.window) {
+                    *tapered = (x - mean) * weight;
+                }
+            },
+        )
+    }
+
+    /// They have no mirror image to take power from.
+    fn end_bins(&self) -> impl Iterator<Item = usize> + use<> {
+        let size = self.fft.size();
+        [0].into_iter().chain(size.is_multiple_of(2).then_some(size / 2))
+    }
+
     /// The spectrum of `x`, without the windows that hold a NaN; zero if no window is left.
     pub fn spectrum(&self, x: &[f64]) -> Spectrum {
-        let (mut density, mut count) = (vec![0.0; self.fft.size() / 2 + 1], 0.0_f64);
-        for bins in self.segments(x).filter(|bins| bins[0].re.is_finite()) {
-            density.iter_mut().zip(&bins).for_each(|(sum, bin)| *sum += bin.norm_sqr());
-            count += 1.0;
+        self.total_spectrum(View::from_row(x))
+    }
+
+    /// The sum of the [spectra](Welch::spectrum) of the rows of `x`.
+    pub fn total_spectrum(&self, x: View<'_>) -> Spectrum {
+        let (mut density, mut workspace) =
+            (vec![0.0; self.fft.size() / 2 + 1], self.fft.workspace());
+        for row in x.iter_rows() {
+            let is_whole = |segment: &&[f64]| kernels::sum(segment).is_finite();
+            let segments: Vec<&[f64]> = self.windows(row).filter(is_whole).collect();
+            let share = 1.0 / segments.len() as f64;
+            kernels::vectorized(
+                #[inline(always)]
+                || {
+                    for segment in segments {
+                        let bins = self.transform(segment, &mut workspace);
+                        for (sum, bin) in density.iter_mut().zip(bins) {
+                            *sum += share * bin.norm_sqr();
+                        }
+                    }
+                },
+            );
         }
-        let share = 1.0 / count.max(1.0);
-        density.iter_mut().for_each(|sum| *sum *= share);
+        self.end_bins().for_each(|bin| density[bin] *= 0.5);
         Spectrum::new(density, self.resolution())
     }
 }

@@ -10,7 +10,7 @@ use faer::linalg::{evd, svd as faer_svd};
 use faer::{Mat, MatRef, Par};
 
 use crate::error::{Error, Result, same_size};
-use crate::{Matrix, View};
+use crate::{Matrix, View, kernels};
 
 /// Eigenvalues from the largest down, with their vectors.
 #[derive(Clone, Debug)]
@@ -131,8 +131,14 @@ impl Cholesky {
     /// Factors a symmetric matrix.
     pub fn new(a: View<'_>) -> Result<Self> {
         check_square(a)?;
-        let mut packed = a.to_matrix();
-        let scratch = llt::cholesky_in_place_scratch::<f64>(a.rows(), Par::Seq, Default::default());
+        Self::of_upper(a.to_matrix())
+    }
+
+    /// Factors a symmetric matrix in its own memory. Only the upper triangle is read.
+    pub fn of_upper(mut packed: Matrix) -> Result<Self> {
+        let size = packed.rows();
+        same_size(size, packed.cols())?;
+        let scratch = llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
         llt::cholesky_in_place(
             packed.faer_mut().transpose_mut(),
             Default::default(),
@@ -175,8 +181,25 @@ impl Cholesky {
     pub fn solve(&self, right: View<'_>) -> Result<Matrix> {
         same_size(self.packed.rows(), right.rows())?;
         let mut out = right.to_matrix();
+        if out.cols() == 1 {
+            self.solve_column(out.as_mut_slice());
+            return Ok(out);
+        }
         solve_lower_triangular_in_place(self.lower(), out.faer_mut(), Par::Seq);
         solve_upper_triangular_in_place(self.lower().transpose(), out.faer_mut(), Par::Seq);
         Ok(out)
+    }
+
+    /// faer's blocked solver takes three times as long over a single column.
+    fn solve_column(&self, x: &mut [f64]) {
+        for (k, row) in self.packed.iter_rows().enumerate() {
+            x[k] /= row[k];
+            let (known, rest) = x.split_at_mut(k + 1);
+            kernels::add_scaled(rest, -known[k], &row[k + 1..]);
+        }
+        for k in (0..x.len()).rev() {
+            let row = self.packed.row(k);
+            x[k] = (x[k] - kernels::dot(&row[k + 1..], &x[k + 1..])) / row[k];
+        }
     }
 }

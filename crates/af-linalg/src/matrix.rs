@@ -135,16 +135,27 @@ impl Matrix {
     /// The transpose.
     pub fn transposed(&self) -> Self {
         let mut out = Self::zeros(self.cols, self.rows);
-        for (col, row) in out.iter_rows_mut().enumerate() {
-            let sources = self.data.chunks_exact(self.cols);
-            row.iter_mut().zip(sources).for_each(|(value, source)| *value = source[col]);
+        // The inner loop runs along the longer side.
+        if self.rows < self.cols {
+            for (col, row) in self.iter_rows().enumerate() {
+                out.iter_rows_mut().zip(row).for_each(|(target, value)| target[col] = *value);
+            }
+        } else {
+            for (col, row) in out.iter_rows_mut().enumerate() {
+                let sources = self.data.chunks_exact(self.cols);
+                row.iter_mut().zip(sources).for_each(|(value, source)| *value = source[col]);
+            }
         }
         out
     }
 
     /// Multiplies every value by `factor`.
     pub fn scale(&mut self, factor: f64) {
-        self.data.iter_mut().for_each(|value| *value *= factor);
+        let values = self.data.iter_mut();
+        kernels::vectorized(
+            #[inline(always)]
+            || values.for_each(|value| *value *= factor),
+        );
     }
 
     /// Adds `factor * other`.

@@ -24,10 +24,9 @@ pub fn quantile(x: &mut [f64], share: f64) -> f64 {
     }
     let position = share.clamp(0.0, 1.0) * (x.len() - 1) as f64;
     let (_, &mut below, above) = x.select_nth_unstable_by(position as usize, f64::total_cmp);
-    match above.iter().copied().min_by(f64::total_cmp) {
-        Some(next) if position.fract() > 0.0 => below + position.fract() * (next - below),
-        _ => below,
-    }
+    let fraction = position - (position as usize) as f64;
+    let next = (fraction > 0.0).then(|| above.iter().copied().min_by(f64::total_cmp));
+    next.flatten().map_or(below, |next| below + fraction * (next - below))
 }
 
 /// The median of any values.

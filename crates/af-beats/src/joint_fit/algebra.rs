@@ -23,9 +23,14 @@ pub(super) fn add_ridge(covariance: &mut Matrix, share: f64) {
 }
 
 pub(super) fn scale_columns(matrix: &mut Matrix, factors: &[f64]) {
-    for row in matrix.iter_rows_mut() {
-        row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
-    }
+    kernels::vectorized(
+        #[inline(always)]
+        || {
+            for row in matrix.iter_rows_mut() {
+                row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+            }
+        },
+    );
 }
 
 pub(super) fn sum_of_rows(matrix: View<'_>) -> Result<Vec<f64>> {
@@ -42,17 +47,29 @@ pub(super) fn ramp(position: f64, length: f64) -> f64 {
     (position / length).clamp(0.0, 1.0)
 }
 
-/// A Gaussian-weighted mean of the values around each, `spread` bins wide.
-pub(super) fn smooth(values: &[f64], spread: f64) -> Vec<f64> {
-    let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Vec::new() };
-    let reach = (SMOOTHING_REACH * spread).ceil() as usize;
-    let window: Vec<f64> =
-        (0..=2 * reach).map(|k| gaussian(k.abs_diff(reach) as f64 / spread)).collect();
-    let total = kernels::sum(&window);
-    let padded = [&vec![first; reach], values, &vec![last; reach]].concat();
-    let mut out = vec![0.0; values.len()];
-    for (k, weight) in window.iter().enumerate() {
-        kernels::add_scaled(&mut out, weight / total, &padded[k..]);
+/// A Gaussian-weighted mean of the values around each, beyond whose ends the first and last go on.
+pub(super) struct Smoother(Vec<f64>);
+
+impl Smoother {
+    /// With a standard deviation of so many values.
+    pub(super) fn new(spread: f64) -> Self {
+        let reach = (SMOOTHING_REACH * spread).ceil() as usize;
+        let bell: Vec<f64> =
+            (0..=2 * reach).map(|k| gaussian(k.abs_diff(reach) as f64 / spread)).collect();
+        let total = kernels::sum(&bell);
+        Self(bell.iter().map(|weight| weight / total).collect())
     }
-    out
+
+    pub(super) fn apply(&self, values: &[f64]) -> Vec<f64> {
+        let (Some(&first), Some(&last)) = (values.first(), values.last()) else {
+            return Vec::new();
+        };
+        let mut padded = Vec::with_capacity(values.len() + self.0.len());
+        padded.resize(self.0.len() / 2, first);
+        padded.extend_from_slice(values);
+        padded.resize(values.len() + self.0.len(), last);
+        let mut out = vec![0.0; values.len()];
+        kernels::add_correlation(&mut out, &padded, &self.0);
+        out
+    }
 }

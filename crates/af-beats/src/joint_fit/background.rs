@@ -40,30 +40,28 @@ pub(super) struct Background {
     whitener: Matrix,
     /// `Fᵀ`: from the innovations of a sample and the `order` after it, to that sample.
     adjoint: Matrix,
-    /// The inverse covariance of the first `order` samples, which have no past.
-    opening: Matrix,
+    /// The covariance of the first `order` samples, which have no past.
+    opening: Cholesky,
 }
 
-/// The mean products of all pairs of values in a window of `order + 1` samples.
+/// The mean products of all pairs of values in a window of `order + 1` samples: the upper triangle.
 fn lagged_products(x: &Interleaved, order: usize) -> Result<Matrix> {
     let (leads, windows) = (x.leads(), x.windows(order + 1));
-    let width = windows.cols();
-    let top = windows.columns(0..leads).transposed_mul(windows)?;
-    let mut products = Matrix::zeros(width, width);
+    let (width, share) = (windows.cols(), 1.0 / windows.rows() as f64);
+    let mut top = windows.columns(0..leads).transposed_mul(windows)?;
+    top.scale(share);
+    let mut products = top.into_vec();
+    products.resize(width * width, 0.0);
+    let mut products = Matrix::from_vec(width, width, products)?;
     let (head, tail) = (x.values(), &x.values()[windows.rows() * leads..]);
-    for i in 0..width {
-        for j in i..width {
-            let value = if i < leads {
-                top[(i, j)]
-            } else {
-                // One sample later, the sum loses the first window and gains one at the end.
-                let (a, b) = (i - leads, j - leads);
-                products[(a, b)] - head[a] * head[b] + tail[a] * tail[b]
-            };
-            (products[(i, j)], products[(j, i)]) = (value, value);
-        }
+    for i in 0..width - leads {
+        // One sample later, the sum loses the first window and gains one at the end.
+        let (earlier, later) = products.row_pair_mut(i, i + leads);
+        let later = &mut later[i + leads..];
+        later.copy_from_slice(&earlier[i..width - leads]);
+        kernels::add_scaled(later, -share * head[i], &head[i..]);
+        kernels::add_scaled(later, share * tail[i], &tail[i..]);
     }
-    products.scale(1.0 / windows.rows() as f64);
     Ok(products)
 }
 
@@ -72,31 +70,34 @@ impl Background {
     pub(super) fn learn(residual: &Interleaved, order: usize, power: f64) -> Result<Self> {
         let leads = residual.leads();
         let (past, width) = (order * leads, (order + 1) * leads);
-        let mut products = lagged_products(residual, order)?;
-        for i in 0..past {
-            let (first, lead) = (i - i % leads, i % leads);
-            for other in 0..leads {
-                products[(i, first + other)] +=
-                    PATTERN_RIDGE * products[(past + lead, past + other)];
+        let products = lagged_products(residual, order)?;
+        let mut present =
+            Matrix::from_fn(leads, leads, |i, j| products[(past + i.min(j), past + i.max(j))]);
+        let of_past = products.view().row_range(0..past);
+        let (mut opening, cross) =
+            (of_past.columns(0..past).to_matrix(), of_past.columns(past..width));
+        for (i, row) in opening.iter_rows_mut().enumerate() {
+            kernels::add_scaled(&mut row[i - i % leads..], PATTERN_RIDGE, present.row(i % leads));
+        }
+        for (block, ridge) in [(&mut opening, PAST_RIDGE), (&mut present, PRESENT_RIDGE)] {
+            for i in 0..block.rows() {
+                block[(i, i)] += FLAT_LEAD_RIDGE * power + ridge * block[(i, i)];
             }
         }
-        for i in 0..width {
-            let ridge = if i < past { PAST_RIDGE } else { PRESENT_RIDGE };
-            products[(i, i)] += FLAT_LEAD_RIDGE * power + ridge * products[(i, i)];
+        // The innovation is what the past does not predict, made white over the leads.
+        let opening = Cholesky::of_upper(opening)?;
+        let mut predictor = opening.solve(cross)?;
+        present.add_scaled(-1.0, cross.transposed_mul(predictor.view())?.view())?;
+        predictor.scale(-1.0);
+        let error = [predictor.as_slice(), Matrix::identity(leads).as_slice()].concat();
+        let whitener = View::new(&error, width, leads)?
+            .mul_transposed(Cholesky::new(present.view())?.inverse_factor().view())?;
+        let mut adjoint = Matrix::zeros(width, leads);
+        let blocks = adjoint.as_mut_slice().chunks_exact_mut(leads * leads);
+        for (block, taps) in blocks.zip(whitener.as_slice().rchunks_exact(leads * leads)) {
+            transpose_block(block, taps, leads);
         }
-        // Each row of the inverse factor whitens one value given all before it.
-        let inverse = Cholesky::new(products.view())?.inverse_factor();
-        let taps = inverse.view().row_range(past..width);
-        let early = inverse.view().row_range(0..past).columns(0..past);
-        Ok(Self {
-            leads,
-            order,
-            whitener: taps.to_matrix().transposed(),
-            adjoint: Matrix::from_fn(width, leads, |row, lead| {
-                taps.row(row % leads)[(order - row / leads) * leads + lead]
-            }),
-            opening: early.transposed_mul(early)?,
-        })
+        Ok(Self { leads, order, whitener, adjoint, opening })
     }
 
     /// `W x`.
@@ -107,8 +108,8 @@ impl Background {
         let padded = [&silence, innovations.as_slice(), &silence].concat();
         let mut out =
             View::windows(&padded, past + self.leads, self.leads).mul(self.adjoint.view())?;
-        let opening = self.opening.view().mul_vector(&x.values()[..past])?;
-        kernels::add_scaled(out.as_mut_slice(), 1.0, &opening);
+        let opening = self.opening.solve(View::new(&x.values()[..past], past, 1)?)?;
+        kernels::add_scaled(out.as_mut_slice(), 1.0, opening.as_slice());
         Ok(Interleaved::from_frames(out))
     }
 
@@ -116,16 +117,23 @@ impl Background {
     /// from `-order` to `order`: one row each, of leads by leads.
     pub(super) fn couplings(&self) -> Result<Matrix> {
         let (leads, order) = (self.leads, self.order);
-        let pairs = self.whitener.view().mul_transposed(self.whitener.view())?;
         let mut couplings = Matrix::zeros(2 * order + 1, leads * leads);
-        for (i, row) in pairs.iter_rows().enumerate() {
-            let (sample, lead) = (i / leads, i % leads);
-            for (other, values) in row.chunks_exact(leads).enumerate() {
-                let target = &mut couplings.row_mut(order + other - sample)[lead * leads..];
-                target.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-            }
+        let (width, taps) = (self.adjoint.rows(), self.adjoint.view());
+        for lag in 0..=order {
+            // The adjoint has the newest sample first.
+            let (earlier, later) =
+                (taps.row_range(lag * leads..width), taps.row_range(0..width - lag * leads));
+            let block = earlier.transposed_mul(later)?;
+            transpose_block(couplings.row_mut(order - lag), block.as_slice(), leads);
+            couplings.row_mut(order + lag).copy_from_slice(block.as_slice());
         }
         Ok(couplings)
+    }
+}
+
+fn transpose_block(target: &mut [f64], block: &[f64], size: usize) {
+    for (column, row) in target.chunks_exact_mut(size).enumerate() {
+        row.iter_mut().zip(block.chunks_exact(size)).for_each(|(to, from)| *to = from[column]);
     }
 }
 
@@ -151,7 +159,8 @@ mod tests {
         let mut error = lagged_products(&x, 5).unwrap();
         let plain = windows.transposed_mul(windows).unwrap();
         error.add_scaled(-1.0 / windows.rows() as f64, plain.view()).unwrap();
-        assert!(error.as_slice().iter().all(|error| error.abs() < 1e-12));
+        let upper = error.iter_rows().enumerate().flat_map(|(i, row)| &row[i..]);
+        assert!(upper.map(|error| error.abs()).all(|error| error < 1e-12));
     }
 
     #[test]

@@ -8,7 +8,7 @@ use std::ops::Range;
 use af_dsp::Filter;
 use af_linalg::{Cholesky, Matrix, Result, View, gram, kernels, project, stats, symmetric_eigen};
 
-use super::algebra::{add_ridge, scale_columns, sum_of_rows};
+use super::algebra::{add_ridge, scale_columns};
 
 // Tuned.
 /// Wander lies below this frequency. It comes and goes at other times than muscle noise.
@@ -67,9 +67,10 @@ fn shrink_electrodes(x: &mut Matrix, electrodes: View<'_>, reach: usize, ratio: 
     for electrode in electrodes.iter_rows() {
         let mut excess = own_part(x, &precision, electrode)?;
         let squares: Vec<f64> = excess.iter().map(|value| value * value).collect();
-        let gains = limiting_gains(&local_mean(&squares, reach), ratio);
+        let Some(gains) = limiting_gains(local_mean(&squares, reach), ratio) else { continue };
         excess.iter_mut().zip(gains).for_each(|(value, gain)| *value *= 1.0 - gain);
-        for (row, weight) in x.iter_rows_mut().zip(electrode) {
+        for (row, weight) in x.iter_rows_mut().zip(electrode).filter(|(_, weight)| **weight != 0.0)
+        {
             kernels::add_scaled(row, -weight, &excess);
         }
     }
@@ -90,10 +91,12 @@ fn shrink_transients(x: &mut Matrix, reach: usize) -> Result<()> {
         let mut piece = white.view().columns(span.clone()).to_matrix();
         scale_columns(&mut piece, taper);
         let allowed = TRANSIENT_RATIO * kernels::dot(taper, taper);
-        if kernels::dot(piece.as_slice(), piece.as_slice()) <= allowed {
+        let products = gram(piece.view());
+        // No eigenvalue exceeds the root of the sum of the squares.
+        if kernels::dot(products.as_slice(), products.as_slice()) <= allowed * allowed {
             continue;
         }
-        let axes = symmetric_eigen(gram(piece.view()).view())?;
+        let axes = symmetric_eigen(products.view())?;
         scale_columns(&mut piece, taper);
         let energies = axes.vectors.iter_rows().zip(axes.values.iter().copied());
         for (axis, energy) in energies.filter(|&(_, energy)| energy > allowed) {
@@ -108,8 +111,12 @@ fn shrink_transients(x: &mut Matrix, reach: usize) -> Result<()> {
 
 /// The factor of the leads' covariance, with the loud moments turned down.
 fn usual_covariance(x: &Matrix, reach: usize) -> Result<Cholesky> {
-    let squares = Matrix::from_fn(x.rows(), x.cols(), |lead, t| x[(lead, t)].powi(2));
-    let gains = limiting_gains(&local_mean(&sum_of_rows(squares.view())?, reach), CALM_RATIO);
+    let mut powers = vec![0.0; x.cols()];
+    for row in x.iter_rows() {
+        powers.iter_mut().zip(row).for_each(|(power, value)| *power += value * value);
+    }
+    let gains = limiting_gains(local_mean(&powers, reach), CALM_RATIO);
+    let gains = gains.unwrap_or_else(|| vec![1.0; x.cols()]);
     let mut calm = x.clone();
     scale_columns(&mut calm, &gains);
     calm.scale(1.0 / kernels::dot(&gains, &gains).sqrt());
@@ -132,26 +139,31 @@ fn own_part(x: &Matrix, precision: &Matrix, direction: &[f64]) -> Result<Vec<f64
 }
 
 /// At each moment `allowed / power`, and at most 1, where `ratio` times the usual power is allowed.
-fn limiting_gains(power: &[f64], ratio: f64) -> Vec<f64> {
-    let mut sparse: Vec<f64> = power.iter().copied().step_by(QUANTILE_STRIDE).collect();
+/// `None` if that is 1 throughout.
+fn limiting_gains(mut power: Vec<f64>, ratio: f64) -> Option<Vec<f64>> {
+    let mut sparse: Vec<f64> = power.chunks(QUANTILE_STRIDE).map(|near| near[0]).collect();
     let allowed = ratio * (stats::quantile(&mut sparse, USUAL_QUANTILE) + f64::MIN_POSITIVE);
-    power.iter().map(|power| allowed / power.max(allowed)).collect()
+    kernels::vectorized(
+        #[inline(always)]
+        || {
+            let exceeds = power.iter().fold(false, |any, &power| any | (power > allowed));
+            exceeds.then(|| power.iter_mut().for_each(|it| *it = allowed / it.max(allowed)))
+        },
+    )?;
+    Some(power)
 }
 
 /// The mean around each sample, under a triangle of `2 * reach` samples to either side. The ends
-/// are mirrored, so `x` must be longer than `reach`.
+/// are mirrored, so `x` must be at least that long.
 fn local_mean(x: &[f64], reach: usize) -> Vec<f64> {
-    let share = 1.0 / (2 * reach + 1) as f64;
-    let smooth = |x: &[f64]| -> Vec<f64> {
-        let mut sums = [&x[..=reach], x, &x[x.len() - reach..]].concat();
-        sums[..=reach].reverse();
-        sums[reach + 1 + x.len()..].reverse();
-        let mut total = 0.0;
-        for value in &mut sums {
-            total += *value;
-            *value = share * total;
-        }
-        sums.iter().zip(&sums[2 * reach + 1..]).map(|(before, after)| after - before).collect()
-    };
-    smooth(&smooth(x))
+    let (side, width) = (2 * reach, (2 * reach + 1) as f64);
+    let share = 1.0 / (width * width);
+    let triangle: Vec<f64> =
+        (0..=2 * side).map(|k| share * (width - k.abs_diff(side) as f64)).collect();
+    let mut padded = [&x[..side], x, &x[x.len() - side..]].concat();
+    padded[..side].reverse();
+    padded[side + x.len()..].reverse();
+    let mut mean = vec![0.0; x.len()];
+    kernels::add_correlation(&mut mean, &padded, &triangle);
+    mean
 }

@@ -5,28 +5,13 @@
 use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 
 use super::algebra::{add_to_diagonal, sum_of_rows};
+use super::footprint::Footprint;
 use super::interleaved::Interleaved;
-use super::spline::{Basis, SUPPORT, Weights};
+use super::spline::{Basis, SUPPORT};
 
 // Numerical.
 /// Added to a spline's energy in the mean beat, for those that an edge hides in every beat.
 const MEAN_RIDGE: f64 = 1e-2;
-
-/// The samples that one beat reaches, and the splines at each.
-#[derive(Debug)]
-struct Footprint {
-    start: usize,
-    weights: Vec<Weights>,
-}
-
-impl Footprint {
-    fn new(basis: &Basis, time: f64, samples: usize, fs: f64) -> Self {
-        let (before, after) = basis.span();
-        let end = (((time + after) * fs).ceil() as usize).min(samples);
-        let start = (((time + before) * fs).ceil() as usize).min(end);
-        Self { start, weights: (start..end).map(|t| basis.at(t as f64 / fs - time)).collect() }
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Class {
@@ -45,22 +30,35 @@ pub(super) struct Class {
 /// `Σₜ Bᵢ(t) Bⱼ(t + lag)` in the mean beat: one row for each pair of the `size` splines, and one
 /// column for each lag from `-order` to `order`.
 fn overlaps(footprints: &[Footprint], size: usize, order: usize) -> Matrix {
-    let mut overlaps = Matrix::zeros(size * size, 2 * order + 1);
-    for Footprint { weights, .. } in footprints {
-        let share = 1.0 / footprints.len() as f64;
-        for (t, here) in weights.iter().enumerate() {
-            for (lag, there) in weights[t..].iter().take(order + 1).enumerate() {
-                for (i, a) in here.iter() {
-                    for (j, b) in there.iter() {
-                        overlaps[(i * size + j, order + lag)] += share * a * b;
+    // By lag and first spline, so that the four splines of the later moment lie side by side.
+    let mut sums = Matrix::zeros(order + 1, size * size);
+    kernels::vectorized(
+        #[inline(always)]
+        || {
+            for Footprint { weights, .. } in footprints {
+                for (t, here) in weights.iter().enumerate() {
+                    for (sums, there) in sums.iter_rows_mut().zip(&weights[t..]) {
+                        let (corner, later) =
+                            (&mut sums[here.first * size + there.first..], there.values);
+                        for (i, a) in here.values.into_iter().enumerate() {
+                            let target = &mut corner[i * size..][..SUPPORT];
+                            let sum: [f64; SUPPORT] =
+                                std::array::from_fn(|j| target[j] + a * later[j]);
+                            target.copy_from_slice(&sum);
+                        }
                     }
                 }
             }
-        }
-    }
-    for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
-        for lag in 1..=order {
-            overlaps[(j * size + i, order - lag)] = overlaps[(i * size + j, order + lag)];
+        },
+    );
+    let mut overlaps = Matrix::zeros(size * size, 2 * order + 1);
+    let share = 1.0 / footprints.len().max(1) as f64;
+    for (lag, sums) in sums.iter_rows().enumerate() {
+        for (i, sums) in sums.chunks_exact(size).enumerate() {
+            for (j, &sum) in sums.iter().enumerate().filter(|(_, sum)| **sum != 0.0) {
+                overlaps[(j * size + i, order - lag)] = share * sum;
+                overlaps[(i * size + j, order + lag)] = share * sum;
+            }
         }
     }
     overlaps
@@ -113,24 +111,32 @@ impl Class {
     ) {
         for (footprint, deviation) in self.footprints.iter().zip(deviations.iter_rows()) {
             let beat: Vec<f64> = template.iter().zip(deviation).map(|(a, d)| a + d).collect();
-            draw_beat(footprint, &beat, factor, signal);
+            footprint.draw(&beat, factor, signal);
         }
     }
 
     /// `Dᵀ`: one row per beat, of the signal's products with its splines.
     pub(super) fn correlate(&self, signal: &Interleaved) -> Matrix {
-        let leads = signal.leads();
-        let mut out = Matrix::zeros(self.beats(), self.basis.size() * leads);
-        for (products, Footprint { start, weights }) in out.iter_rows_mut().zip(&self.footprints) {
-            let frames = signal.values()[start * leads..].chunks_exact(leads);
-            for (frame, weights) in frames.zip(weights) {
-                let rows = products[weights.first * leads..].chunks_exact_mut(leads);
-                for (row, weight) in rows.zip(weights.values) {
-                    row.iter_mut().zip(frame).for_each(|(sum, value)| *sum += weight * value);
-                }
-            }
+        let mut out = Matrix::zeros(self.beats(), self.basis.size() * signal.leads());
+        for (products, footprint) in out.iter_rows_mut().zip(&self.footprints) {
+            footprint.correlate(signal, products);
         }
         out
+    }
+
+    /// Adds a beat of these coefficients at any time to a signal.
+    pub(super) fn draw_at(
+        &self,
+        coefficients: &Matrix,
+        time: f64,
+        fs: f64,
+        signal: &mut Interleaved,
+    ) {
+        Footprint::new(&self.basis, time, signal.samples(), fs).draw(
+            coefficients.as_slice(),
+            1.0,
+            signal,
+        );
     }
 
     /// Moves `share` of the residual's mean beat from the residual into the template.
@@ -143,31 +149,10 @@ impl Class {
             Cholesky::new(products.view())?.solve(View::new(&sum, size, self.leads())?)?;
         change.scale(share / self.beats().max(1) as f64);
         for footprint in &self.footprints {
-            draw_beat(footprint, change.as_slice(), -1.0, residual);
+            footprint.draw(change.as_slice(), -1.0, residual);
         }
         self.template.add_scaled(1.0, change.view())
     }
-}
-
-fn draw_beat(footprint: &Footprint, coefficients: &[f64], factor: f64, signal: &mut Interleaved) {
-    let leads = signal.leads();
-    let frames = signal.values_mut()[footprint.start * leads..].chunks_exact_mut(leads);
-    kernels::vectorized(
-        #[inline(always)]
-        || {
-            for (frame, weights) in frames.zip(&footprint.weights) {
-                let rows: [&[f64]; SUPPORT] =
-                    std::array::from_fn(|k| &coefficients[(weights.first + k) * leads..][..leads]);
-                let w = weights.values.map(|weight| weight * factor);
-                for lead in 0..leads {
-                    frame[lead] += w[0] * rows[0][lead]
-                        + w[1] * rows[1][lead]
-                        + w[2] * rows[2][lead]
-                        + w[3] * rows[3][lead];
-                }
-            }
-        },
-    );
 }
 
 #[cfg(test)]

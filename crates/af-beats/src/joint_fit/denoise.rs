@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use af_linalg::{Matrix, Result, View, generalized_eigen, kernels, project};
 
-use super::algebra::{gaussian, smooth};
+use super::algebra::{Smoother, gaussian};
 use super::noise::Noise;
 use super::noise_model::NoiseModel;
 use super::spectra::Spectra;
@@ -69,14 +69,21 @@ pub(super) fn denoise(
 /// What stands above the noise, laid out as the values of the spectra.
 fn wiener_filter(spectra: &Spectra, noise: &Noise) -> Result<Matrix> {
     let mut kept = Matrix::zeros(spectra.values.rows(), spectra.values.cols());
+    let all = spectra.bins((0.0, f64::INFINITY));
+    let axis = Axis {
+        logs: spectra.frequencies(&all).map(f64::ln).collect(),
+        plausibility: spectra.frequencies(&all).map(plausibility).collect(),
+    };
     for number in 0..BANDS {
         let band = Band::new(spectra, FIRST_CENTRE_HZ * BAND_RATIO.powi(number));
-        let sources = Sources::learn(spectra, noise, band.centre_hz)?;
+        let sources = Sources::learn(spectra, noise, &axis, band.centre_hz)?;
         let mut values = sources.filters.view().mul(spectra.part(&band.bins))?;
-        let excess = band.excess(&values, &noise.powers(&sources.filters, &band.frequencies)?)?;
-        let gains = band.gains(&excess, &sources.strengths)?;
-        for (z, gain) in values.as_mut_slice().chunks_exact_mut(2).zip(gains.as_slice()) {
-            z.iter_mut().for_each(|part| *part *= gain);
+        let excess = band.excess(&values, &noise.powers(&sources.filters, &band.bins)?)?;
+        let gains = band.gains(excess, &sources.strengths, &axis)?;
+        for ([re, im], gain) in
+            values.as_mut_slice().as_chunks_mut().0.iter_mut().zip(gains.as_slice())
+        {
+            (*re, *im) = (*re * gain, *im * gain);
         }
         let in_leads = sources.topographies.view().transposed_mul(values.view())?;
         for (row, part) in kept.iter_rows_mut().zip(in_leads.iter_rows()) {
@@ -91,6 +98,12 @@ fn plausibility(hz: f64) -> f64 {
     1.0 / (1.0 + (LOWEST_HZ / hz).powi(LOW_SLOPE)) / (1.0 + (hz / HIGHEST_HZ).powi(HIGH_SLOPE))
 }
 
+/// What all bands need of each bin's frequency.
+struct Axis {
+    logs: Vec<f64>,
+    plausibility: Vec<f64>,
+}
+
 /// The generalised eigenvectors of the background's covariance against the noise's.
 struct Sources {
     /// Sources by leads: from the leads to the sources, and back.
@@ -101,12 +114,15 @@ struct Sources {
 }
 
 impl Sources {
-    fn learn(spectra: &Spectra, noise: &Noise, centre_hz: f64) -> Result<Self> {
-        let weight = |hz: f64| gaussian((hz / centre_hz).ln() / SOURCES_SPREAD) * plausibility(hz);
+    fn learn(spectra: &Spectra, noise: &Noise, axis: &Axis, centre_hz: f64) -> Result<Self> {
+        let centre = centre_hz.ln();
+        let weight =
+            |k: usize| gaussian((axis.logs[k] - centre) / SOURCES_SPREAD) * axis.plausibility[k];
         let reach = (SOURCES_REACH * SOURCES_SPREAD).exp();
         let bins = spectra.bins((centre_hz / reach, (centre_hz * reach).min(SOURCES_BELOW_HZ)));
-        let noise = noise.covariance(spectra, &bins, weight)?;
-        let eigen = generalized_eigen(spectra.covariance(&bins, weight).view(), noise.view())?;
+        let weights: Vec<f64> = bins.clone().map(weight).collect();
+        let noise = noise.covariance(&bins, &weights)?;
+        let eigen = generalized_eigen(spectra.covariance(&bins, &weights).view(), noise.view())?;
         Ok(Self {
             topographies: eigen.vectors.view().mul(noise.view())?,
             strengths: eigen.values.iter().map(|ratio| (ratio - NOISE_PART).max(0.0)).collect(),
@@ -120,29 +136,30 @@ struct Band {
     centre_hz: f64,
     resolution_hz: f64,
     bins: Range<usize>,
-    frequencies: Vec<f64>,
 }
 
 impl Band {
     fn new(spectra: &Spectra, centre_hz: f64) -> Self {
         let (low, high) = (centre_hz / BAND_RATIO, centre_hz * BAND_RATIO);
         let bins = spectra.bins((low - BAND_MARGIN_HZ, high + BAND_MARGIN_HZ));
-        let frequencies = spectra.frequencies(&bins).collect();
-        Self { centre_hz, resolution_hz: spectra.resolution_hz, bins, frequencies }
+        Self { centre_hz, resolution_hz: spectra.resolution_hz, bins }
     }
 
-    /// The band's share of a frequency: a triangle, so that neighbours add up to 1.
-    fn share(&self, hz: f64) -> f64 {
-        (1.0 - ((hz / self.centre_hz).ln() / BAND_RATIO.ln()).abs()).max(0.0)
+    /// The band's share of each of its bins: a triangle, so that neighbours add up to 1.
+    fn shares(&self, axis: &Axis) -> Vec<f64> {
+        let (centre, width) = (self.centre_hz.ln(), BAND_RATIO.ln());
+        let share = |log: &f64| (1.0 - ((log - centre) / width).abs()).max(0.0);
+        axis.logs[self.bins.clone()].iter().map(share).collect()
     }
 
     /// Each source's smoothed power over that of its noise, less 1: sources by frequencies.
     fn excess(&self, values: &Matrix, noise: &Matrix) -> Result<Matrix> {
         let spread = SMOOTHING_HZ * (self.centre_hz / SMOOTHING_AT_HZ).sqrt() / self.resolution_hz;
+        let smoother = Smoother::new(spread);
         let excess = |(values, noise): (&[f64], &[f64])| {
-            let powers = values.chunks_exact(2).map(|z| z[0] * z[0] + z[1] * z[1]);
-            let ratios: Vec<f64> = powers.zip(noise).map(|(power, n)| power / n - 1.0).collect();
-            smooth(&ratios, spread)
+            let mut ratios = Spectra::powers(values);
+            ratios.iter_mut().zip(noise).for_each(|(power, noise)| *power = *power / noise - 1.0);
+            smoother.apply(&ratios)
         };
         Matrix::from_rows(
             &values.iter_rows().zip(noise.iter_rows()).map(excess).collect::<Vec<_>>(),
@@ -150,17 +167,25 @@ impl Band {
     }
 
     /// The Wiener gains times the band's share: sources by frequencies.
-    fn gains(&self, excess: &Matrix, strengths: &[f64]) -> Result<Matrix> {
-        let shared = shared_spectrum(excess, strengths)?;
-        let weights: Vec<(f64, f64)> =
-            self.frequencies.iter().map(|&hz| (self.share(hz), plausibility(hz))).collect();
-        Ok(Matrix::from_fn(excess.rows(), excess.cols(), |source, k| {
-            let (share, plausibility) = weights[k];
-            let (expected, seen) = (strengths[source] * shared[k], excess[(source, k)].max(0.0));
-            let trust = OWN_SHARE * expected / (expected + 1.0);
-            let snr = plausibility * ((1.0 - trust) * expected + trust * seen);
-            share * snr / (1.0 + snr)
-        }))
+    fn gains(&self, mut excess: Matrix, strengths: &[f64], axis: &Axis) -> Result<Matrix> {
+        let (shared, shares) = (shared_spectrum(&excess, strengths)?, self.shares(axis));
+        let weights = shared.iter().zip(&shares).zip(&axis.plausibility[self.bins.clone()]);
+        kernels::vectorized(
+            #[inline(always)]
+            || {
+                for (row, strength) in excess.iter_rows_mut().zip(strengths) {
+                    for (value, ((shared, share), plausibility)) in
+                        row.iter_mut().zip(weights.clone())
+                    {
+                        let (expected, seen) = (strength * shared, value.max(0.0));
+                        let trust = OWN_SHARE * expected / (expected + 1.0);
+                        let snr = plausibility * ((1.0 - trust) * expected + trust * seen);
+                        *value = share * snr / (1.0 + snr);
+                    }
+                }
+            },
+        );
+        Ok(excess)
     }
 }
 

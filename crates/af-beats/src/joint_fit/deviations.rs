@@ -3,6 +3,8 @@
 //! Breathing scales and turns the waves, the rate stretches the T wave, and alignment errs. To
 //! first order each such change adds a multiple of the template or of its slope, within one wave.
 
+use std::ops::Range;
+
 use af_linalg::{Matrix, Result, View, gram, kernels, symmetric_eigen};
 
 use super::algebra::{add_to_diagonal, mean_power, ramp};
@@ -58,6 +60,8 @@ struct Change {
 /// A P wave, QRS complex or T wave: its change of size and its change of timing.
 struct Wave {
     shapes: usize,
+    /// Those in which its changes are not zero.
+    splines: Range<usize>,
     changes: [Change; 2],
 }
 
@@ -106,16 +110,24 @@ fn waves(class: &Class) -> Result<Vec<Wave>> {
     let in_qrs = |time: f64| 1.0 - in_t(time) - in_p(time);
     let stretch = |time: f64| in_t(time) * (time - extent.qrs_end);
     let change = |of: &Matrix, window: &dyn Fn(f64) -> f64, spread| {
-        let windowed = |k, lead| window(basis.centre(k)) * of[(k, lead)];
-        Change { pattern: Matrix::from_fn(of.rows(), of.cols(), windowed), spread }
+        let mut pattern = of.clone();
+        for (k, row) in pattern.iter_rows_mut().enumerate() {
+            let weight = window(basis.centre(k));
+            row.iter_mut().for_each(|value| *value *= weight);
+        }
+        Change { pattern, spread }
     };
     let qrs = [change(template, &in_qrs, QRS_GAIN), change(&slope, &in_qrs, QRS_SHIFT_S)];
     let t = [change(template, &in_t, T_GAIN), change(&slope, &stretch, T_STRETCH)];
-    let mut waves =
-        vec![Wave { shapes: QRS_SHAPES, changes: qrs }, Wave { shapes: T_SHAPES, changes: t }];
+    let wave = |shapes, window: &dyn Fn(f64) -> f64, changes| {
+        let mut inside = (0..basis.size()).filter(|&k| window(basis.centre(k)) > 0.0);
+        let first = inside.next().unwrap_or(0);
+        Wave { shapes, splines: first..inside.next_back().unwrap_or(first) + 1, changes }
+    };
+    let mut waves = vec![wave(QRS_SHAPES, &in_qrs, qrs), wave(T_SHAPES, &in_t, t)];
     if extent.has_p_wave {
         let p = [change(template, &in_p, P_GAIN), change(&slope, &in_p, P_SHIFT_S)];
-        waves.push(Wave { shapes: P_SHAPES, changes: p });
+        waves.push(wave(P_SHAPES, &in_p, p));
     }
     Ok(waves)
 }
@@ -124,15 +136,23 @@ impl Wave {
     /// The waveforms that hold most of the variance of the changes: shapes by splines.
     fn main_shapes(&self) -> Result<Matrix> {
         let (splines, leads) = (self.changes[0].pattern.rows(), self.changes[0].pattern.cols());
-        let mut covariance = Matrix::zeros(splines, splines);
+        let mut covariance = Matrix::zeros(self.splines.len(), self.splines.len());
         for Change { pattern, spread } in &self.changes {
             let variance = spread.common.powi(2)
                 + spread.turning.powi(2)
                 + leads as f64 * spread.per_lead.powi(2);
-            covariance.add_scaled(variance, gram(pattern.view()).view())?;
+            covariance.add_scaled(
+                variance,
+                gram(pattern.view().row_range(self.splines.clone())).view(),
+            )?;
         }
-        let count = self.shapes.min(self.changes.len() * leads);
-        Ok(symmetric_eigen(covariance.view())?.vectors.view().row_range(0..count).to_matrix())
+        let count = self.shapes.min(self.changes.len() * leads).min(self.splines.len());
+        let (vectors, mut shapes) =
+            (symmetric_eigen(covariance.view())?.vectors, Matrix::zeros(count, splines));
+        for (shape, vector) in shapes.iter_rows_mut().zip(vectors.iter_rows()) {
+            shape[self.splines.clone()].copy_from_slice(vector);
+        }
+        Ok(shapes)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use af_linalg::{Cholesky, Matrix, Result};
+use af_linalg::{Cholesky, Matrix, Result, kernels};
 
 use super::algebra::add_ridge;
 use super::class::Class;
@@ -44,20 +44,24 @@ pub(super) fn hidden_beats(
 struct MatchedFilter {
     /// The whitened steps of the residual,
     residual: Interleaved,
-    /// and those of the template, on a finer grid
-    template: Interleaved,
-    /// that has this many points to a sample, and this many to a second,
-    phases: usize,
+    /// and those of the template on a finer grid, with one signal for each point within a sample.
+    phases: Vec<Interleaved>,
+    /// That grid has this many points to a second,
     rate: f64,
     /// and starts this many seconds from the beat.
     start: f64,
 }
 
+/// From each sample to the next.
+fn steps_of(x: &Interleaved) -> Result<Matrix> {
+    let mut steps = x.frames().row_range(1..x.samples()).to_matrix();
+    steps.add_scaled(-1.0, x.frames().row_range(0..steps.rows()))?;
+    Ok(steps)
+}
+
 impl MatchedFilter {
     fn new(class: &Class, residual: &Interleaved, fs: f64) -> Result<Self> {
-        let frames = residual.frames();
-        let mut steps = frames.row_range(1..frames.rows()).to_matrix();
-        steps.add_scaled(-1.0, frames.row_range(0..steps.rows()))?;
+        let steps = steps_of(residual)?;
         let mut covariance = steps.view().transposed_mul(steps.view())?;
         add_ridge(&mut covariance, RIDGE);
         covariance.scale(1.0 / steps.rows() as f64);
@@ -67,18 +71,16 @@ impl MatchedFilter {
         let (start, end) = class.basis.span();
         let phases = (1.0 / (fs * SEARCH_STEP_S)).round().max(1.0) as usize;
         let (rate, coefficients) = (fs * phases as f64, whiten(&class.template)?);
-        let mut template = Interleaved::zeros(((end - start) * rate) as usize, residual.leads());
-        for k in 0..template.samples() {
-            let (frame, time) = (template.frame_mut(k), start + k as f64 / rate);
-            for (sign, time) in [(-1.0, time), (1.0, time + 1.0 / fs)] {
-                for (spline, weight) in class.basis.at(time).iter() {
-                    let values = frame.iter_mut().zip(coefficients.row(spline));
-                    values.for_each(|(sum, value)| *sum += sign * weight * value);
-                }
-            }
-        }
+        let points = ((end - start) * rate) as usize;
+        let phase = |first: usize| {
+            let count = points.saturating_sub(first).div_ceil(phases);
+            let mut wave = Interleaved::zeros(count + 1, residual.leads());
+            class.draw_at(&coefficients, -start - first as f64 / rate, fs, &mut wave);
+            Ok(Interleaved::from_frames(steps_of(&wave)?))
+        };
+        let phases = (0..phases).map(phase).collect::<Result<_>>()?;
         let residual = Interleaved::from_frames(whiten(&steps)?);
-        Ok(Self { residual, template, phases, rate, start })
+        Ok(Self { residual, phases, rate, start })
     }
 
     /// The time at which a beat saves most, if it saves enough.
@@ -93,13 +95,12 @@ impl MatchedFilter {
 
     /// `|r|² − |r − w|²`, for the template `w` started at this point of its grid.
     fn saving(&self, offset: isize) -> f64 {
-        let (residual, template) = (self.residual.frames(), self.template.frames());
-        let first = (offset.max(0) as usize).div_ceil(self.phases);
-        (first..residual.rows())
-            .map(|t| (t, ((t * self.phases) as isize - offset) as usize))
-            .take_while(|&(_, k)| k < template.rows())
-            .flat_map(|(t, k)| residual.row(t).iter().zip(template.row(k)))
-            .map(|(r, w)| w * (2.0 * r - w))
-            .sum()
+        let (phases, leads) = (self.phases.len(), self.residual.leads());
+        let first = (offset.max(0) as usize).div_ceil(phases);
+        let point = ((first * phases) as isize - offset) as usize;
+        let r = self.residual.values().get(first * leads..).unwrap_or_default();
+        let w =
+            self.phases[point % phases].values().get(point / phases * leads..).unwrap_or_default();
+        2.0 * kernels::dot(r, w) - kernels::dot(&w[..w.len().min(r.len())], w)
     }
 }

@@ -2,14 +2,13 @@
 //!
 //! A class's `θ` is the template's coefficients, then each beat's deviation in its few shapes.
 
-use af_linalg::{Cholesky, Matrix, Result, View, gram, kernels, project};
+use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 
 use super::algebra::sum_of_rows;
-use super::background::Background;
 use super::class::Class;
 use super::deviations::DeviationPrior;
 use super::interleaved::Interleaved;
-use super::smoothness::template_precision;
+use super::smoothness::TemplatePrior;
 
 /// The normal equations of a class under one background and one set of priors.
 #[derive(Debug)]
@@ -18,7 +17,7 @@ pub(super) struct Equations<'a> {
     /// Shapes by splines; none for a beat that is alone in its class.
     shapes: Matrix,
     /// The blocks of `P`: the template's, and that of each beat.
-    template_precision: Matrix,
+    template_prior: TemplatePrior,
     deviation_precision: Matrix,
     arrow: Arrow,
 }
@@ -31,85 +30,107 @@ pub(super) struct Equations<'a> {
 /// |    C      H      |      C = S G, with S the shapes
 /// |    C          H  |      H = S G Sᵀ + the deviation's precision
 /// ```
+///
+/// Only the beats' mean meets the template. What each beat has beyond that mean meets `H` alone.
 #[derive(Debug)]
 struct Arrow {
     /// `H⁻¹`.
     beat_inverse: Matrix,
-    /// `H⁻¹ C`.
-    coupling: Matrix,
-    /// `n (G − Cᵀ H⁻¹ C) + Pₐ`: the template's block with all beats eliminated.
-    schur_complement: Cholesky,
+    /// The equations of `√n` times the mean deviation and of the template:
+    ///
+    /// ```text
+    /// |   H       √n C   |
+    /// | √n Cᵀ  n G + Pₐ  |
+    /// ```
+    shared: Cholesky,
 }
 
-/// `shapes` applied to the splines of each column: from (splines, leads) rows to (shapes, leads) rows.
-fn map_columns(shapes: &Matrix, matrix: &Matrix, leads: usize) -> Result<Matrix> {
-    let by_spline = View::new(matrix.as_slice(), shapes.cols(), leads * matrix.cols())?;
-    Matrix::from_vec(shapes.rows() * leads, matrix.cols(), shapes.view().mul(by_spline)?.into_vec())
-}
-
-/// The same for each row.
-fn map_rows(shapes: &Matrix, matrix: &Matrix, leads: usize) -> Result<Matrix> {
-    Ok(map_columns(shapes, &matrix.transposed(), leads)?.transposed())
-}
-
-/// `G`: over the lags, the sum of the splines' overlaps times the background's couplings.
-fn beat_gram(class: &Class, background: &Background) -> Result<Matrix> {
-    let (size, leads) = (class.basis.size(), class.leads());
-    let pairs = class.overlaps.view().mul(background.couplings()?.view())?;
-    let mut block = Matrix::zeros(size * leads, size * leads);
-    for (row, values) in block.iter_rows_mut().enumerate() {
-        let (i, lead) = (row / leads, row % leads);
-        for (j, target) in values.chunks_exact_mut(leads).enumerate() {
-            target.copy_from_slice(&pairs.row(i * size + j)[lead * leads..][..leads]);
-        }
+/// `shapes` applied to the splines of each row: from (splines, leads) columns to (shapes, leads) columns.
+fn map_rows(shapes: &Matrix, matrix: View<'_>, leads: usize) -> Result<Matrix> {
+    let mut out = Matrix::zeros(matrix.rows(), shapes.rows() * leads);
+    for (target, row) in out.iter_rows_mut().zip(matrix.iter_rows()) {
+        target
+            .copy_from_slice(shapes.view().mul(View::new(row, shapes.cols(), leads)?)?.as_slice());
     }
-    Ok(block)
+    Ok(out)
+}
+
+/// The upper triangle of [`Arrow::shared`] without the priors. A block of leads by leads is the sum
+/// over the lags of two waveforms' overlap times the background's coupling.
+fn shared_gram(class: &Class, shapes: &Matrix, couplings: &Matrix) -> Result<Matrix> {
+    let (splines, leads, lags) = (class.basis.size(), class.leads(), couplings.rows());
+    let (beats, size) = (class.beats() as f64, (shapes.rows() + splines) * leads);
+    let mut matrix = Matrix::zeros(size, size);
+    let mut put = |row: usize, column: usize, factor: f64, overlaps: View<'_>| -> Result<()> {
+        let mut blocks = overlaps.mul(couplings.view())?;
+        blocks.scale(factor);
+        for lead in 0..leads {
+            let targets =
+                matrix.row_mut(row * leads + lead)[column * leads..].chunks_exact_mut(leads);
+            for (target, block) in targets.zip(blocks.iter_rows()) {
+                target.iter_mut().zip(&block[lead * leads..]).for_each(|(to, from)| *to = *from);
+            }
+        }
+        Ok(())
+    };
+    let by_spline = View::new(class.overlaps.as_slice(), splines, splines * lags)?;
+    for (row, overlaps) in shapes.view().mul(by_spline)?.iter_rows().enumerate() {
+        let overlaps = View::new(overlaps, splines, lags)?;
+        put(row, row, 1.0, shapes.view().row_range(row..shapes.rows()).mul(overlaps)?.view())?;
+        put(row, shapes.rows(), beats.sqrt(), overlaps)?;
+    }
+    for (spline, overlaps) in by_spline.iter_rows().enumerate() {
+        // Splines far apart do not overlap at any lag.
+        let reached =
+            overlaps.iter().rposition(|&overlap| overlap != 0.0).map_or(0, |k| k / lags + 1);
+        let row = shapes.rows() + spline;
+        put(row, row, beats, View::new(overlaps, splines, lags)?.row_range(spline..reached))?;
+    }
+    Ok(matrix)
 }
 
 impl<'a> Equations<'a> {
-    /// `power` is the background's. If `has_deviations`, those of the class widen their prior.
+    /// `couplings` and `power` are the background's. If `has_deviations`, those of the class widen
+    /// their prior.
     pub(super) fn new(
         class: &'a Class,
-        background: &Background,
+        couplings: &Matrix,
         power: f64,
         has_deviations: bool,
     ) -> Result<Self> {
         let leads = class.leads();
-        let template_precision = template_precision(&class.template, &class.basis, power)?;
+        let template_prior = TemplatePrior::new(&class.template, &class.basis, power)?;
         let (shapes, deviation_precision) = if class.beats() > 1 {
             let mut prior = DeviationPrior::of(class)?;
             if has_deviations {
-                prior.widen(map_rows(&prior.shapes, &class.deviations, leads)?.view())?;
+                prior.widen(map_rows(&prior.shapes, class.deviations.view(), leads)?.view())?;
             }
             (prior.shapes, Cholesky::new(prior.covariance.view())?.inverse())
         } else {
             (Matrix::zeros(0, class.basis.size()), Matrix::default())
         };
 
-        let g = beat_gram(class, background)?;
-        let c = map_columns(&shapes, &g, leads)?;
-        let mut h = map_columns(&shapes, &c.transposed(), leads)?;
-        h.add_scaled(1.0, deviation_precision.view())?;
-        let arrow = Arrow::new(g, &c, &h, class.beats(), &template_precision)?;
-        Ok(Self { class, shapes, template_precision, deviation_precision, arrow })
+        let gram = shared_gram(class, &shapes, couplings)?;
+        let arrow = Arrow::new(gram, &deviation_precision, &template_prior)?;
+        Ok(Self { class, shapes, template_prior, deviation_precision, arrow })
     }
 
     /// The template's part of a vector, and the rest as one row per beat.
     fn split<'v>(&self, theta: &'v [f64]) -> Result<(&'v [f64], View<'v>)> {
-        let (template, beats) = theta.split_at(self.template_precision.rows());
+        let (template, beats) = theta.split_at(self.class.template.as_slice().len());
         Ok((template, View::new(beats, self.class.beats(), self.deviation_precision.rows())?))
     }
 
     /// The class's template, and its deviations as far as the shapes hold them.
     pub(super) fn start(&self) -> Result<Vec<f64>> {
-        let deviations = map_rows(&self.shapes, &self.class.deviations, self.class.leads())?;
+        let deviations = map_rows(&self.shapes, self.class.deviations.view(), self.class.leads())?;
         Ok([self.class.template.as_slice(), deviations.as_slice()].concat())
     }
 
     /// The template and the deviations, both in splines.
     pub(super) fn expand<'v>(&self, theta: &'v [f64]) -> Result<(&'v [f64], Matrix)> {
         let (template, beats) = self.split(theta)?;
-        Ok((template, map_rows(&self.shapes.transposed(), &beats.to_matrix(), self.class.leads())?))
+        Ok((template, map_rows(&self.shapes.transposed(), beats, self.class.leads())?))
     }
 
     /// Adds `factor D θ` to a signal.
@@ -122,7 +143,7 @@ impl<'a> Equations<'a> {
     /// `Dᵀ x`.
     pub(super) fn correlate(&self, x: &Interleaved) -> Result<Vec<f64>> {
         let products = self.class.correlate(x);
-        let deviations = map_rows(&self.shapes, &products, self.class.leads())?;
+        let deviations = map_rows(&self.shapes, products.view(), self.class.leads())?;
         Ok([&sum_of_rows(products.view())?, deviations.as_slice()].concat())
     }
 
@@ -130,7 +151,7 @@ impl<'a> Equations<'a> {
     pub(super) fn prior(&self, theta: &[f64]) -> Result<Vec<f64>> {
         let (template, beats) = self.split(theta)?;
         let deviations = beats.mul(self.deviation_precision.view())?;
-        Ok([&self.template_precision.view().mul_vector(template)?, deviations.as_slice()].concat())
+        Ok([&self.template_prior.times(template), deviations.as_slice()].concat())
     }
 
     /// Solves the equations with the [`Arrow`] for their matrix.
@@ -142,37 +163,34 @@ impl<'a> Equations<'a> {
 
 impl Arrow {
     fn new(
-        mut g: Matrix,
-        c: &Matrix,
-        h: &Matrix,
-        beats: usize,
-        template_precision: &Matrix,
+        mut shared: Matrix,
+        deviation_precision: &Matrix,
+        template: &TemplatePrior,
     ) -> Result<Self> {
-        let whitener = Cholesky::new(h.view())?.inverse_factor();
-        let white_c = whitener.view().mul(c.view())?;
-        g.add_scaled(-1.0, gram(white_c.transposed().view()).view())?;
-        g.scale(beats as f64);
-        g.add_scaled(1.0, template_precision.view())?;
+        let size = deviation_precision.rows();
+        for (row, precision) in shared.iter_rows_mut().zip(deviation_precision.iter_rows()) {
+            kernels::add_scaled(row, 1.0, precision);
+        }
+        template.add_to(&mut shared, size);
+        let h = shared.view().row_range(0..size).columns(0..size).to_matrix();
         Ok(Self {
-            beat_inverse: gram(whitener.transposed().view()),
-            coupling: whitener.view().transposed_mul(white_c.view())?,
-            schur_complement: Cholesky::new(g.view())?,
+            beat_inverse: Cholesky::of_upper(h)?.inverse(),
+            shared: Cholesky::of_upper(shared)?,
         })
     }
 
-    /// Block elimination: first the template, then each beat given the template.
     fn solve(&self, template: &[f64], beats: View<'_>) -> Result<Vec<f64>> {
-        let mut right = template.to_vec();
-        kernels::add_scaled(
-            &mut right,
-            -1.0,
-            &project(&sum_of_rows(beats)?, self.coupling.view())?,
-        );
-        let mut theta = self.schur_complement.solve(View::new(&right, right.len(), 1)?)?.into_vec();
-        let shared = self.coupling.view().mul_vector(&theta)?;
-        for own in beats.mul(self.beat_inverse.view())?.iter_rows() {
-            theta.extend(own.iter().zip(&shared).map(|(own, shared)| own - shared));
+        let (count, mut right) = (beats.rows() as f64, sum_of_rows(beats)?);
+        right.iter_mut().for_each(|sum| *sum /= count.sqrt());
+        right.extend_from_slice(template);
+        let shared = self.shared.solve(View::new(&right, right.len(), 1)?)?;
+        let (mean, template) = shared.as_slice().split_at(beats.cols());
+        let mut deviations = beats.mul(self.beat_inverse.view())?;
+        let sum = sum_of_rows(deviations.view())?;
+        for deviation in deviations.iter_rows_mut() {
+            kernels::add_scaled(deviation, -1.0 / count, &sum);
+            kernels::add_scaled(deviation, 1.0 / count.sqrt(), mean);
         }
-        Ok(theta)
+        Ok([template, deviations.as_slice()].concat())
     }
 }

@@ -142,9 +142,10 @@ fn refit(
 ) -> af_linalg::Result<Solved> {
     let power = stats::rms(residual.values()).powi(2).max(LEAST_POWER);
     let background = Background::learn(residual, background::order_for(y), power)?;
+    let couplings = background.couplings()?;
     let equations = classes
         .iter()
-        .map(|class| Equations::new(class, &background, power, has_deviations))
+        .map(|class| Equations::new(class, &couplings, power, has_deviations))
         .collect::<af_linalg::Result<Vec<_>>>()?;
     let solved = System { classes: &equations, background: &background }.solve(y, tolerance)?;
     let fitted = equations.iter().zip(&solved.theta.0).map(|(class, theta)| class.expand(theta));

@@ -5,7 +5,7 @@
 
 use af_linalg::{Cholesky, Matrix, Result, View, kernels, project, stats};
 
-use super::algebra::{add_ridge, smooth};
+use super::algebra::{Smoother, add_ridge};
 use super::spectra::Spectra;
 
 // Physiology.
@@ -70,13 +70,14 @@ fn worst(
     electrodes: View<'_>,
     candidates: impl Iterator<Item = usize>,
 ) -> Result<Option<(usize, Vec<f64>)>> {
-    let mut covariance = spectra.covariance(&spectra.bins(PREDICTION_BAND_HZ), |_| 1.0);
+    let mut covariance = spectra.covariance(&spectra.bins(PREDICTION_BAND_HZ), &[]);
     add_ridge(&mut covariance, PREDICTION_RIDGE);
     let precision = Cholesky::new(covariance.view())?.inverse();
-    let (band, spread) = (spectra.bins(PEAK_BAND_HZ), SMOOTHING_HZ / spectra.resolution_hz);
-    let peak = |powers: &[f64]| smooth(powers, spread).into_iter().fold(0.0, f64::max);
+    let band = spectra.bins(PEAK_BAND_HZ);
+    let smoother = Smoother::new(SMOOTHING_HZ / spectra.resolution_hz);
+    let peak = |powers: &[f64]| smoother.apply(powers).into_iter().fold(0.0, f64::max);
 
-    let highest = peak(&spectra.total_powers()[band.clone()]);
+    let highest = peak(&spectra.total_powers(&band));
     let (mut largest, mut worst) = (0.0, None);
     for electrode in candidates {
         let pattern = electrodes.row(electrode);
@@ -93,7 +94,7 @@ fn worst(
     }
     let Some((electrode, filter, usual)) = worst else { return Ok(None) };
     let mut own = project(&filter, spectra.values.view())?;
-    let powers = smooth(&Spectra::powers(&own), spread);
+    let powers = smoother.apply(&Spectra::powers(&own));
     for (bin, power) in own.chunks_exact_mut(2).zip(powers) {
         let kept = (ALLOWED * usual / power).min(1.0);
         bin.iter_mut().for_each(|part| *part *= 1.0 - kept);

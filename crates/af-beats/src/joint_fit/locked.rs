@@ -16,9 +16,9 @@ const LEAST_LOCKED_SCORE: f64 = 15.0;
 const POINTS: usize = 18;
 const STEP_S: f64 = 0.01;
 const FIRST_POINT_S: f64 = 0.215;
-/// Its curvature is taken over this time to either side, which is blind to wander and to the tail
-/// of a T wave.
-const CURVATURE_REACH_S: f64 = 0.03;
+/// Its curvature is taken over so many of those steps to either side, which is blind to wander and
+/// to the tail of a T wave.
+const CURVATURE_REACH: usize = 3;
 /// A beat counts if the record holds the stretch between these times before its QRS onset.
 const NEEDED_S: (f64, f64) = (0.27, 0.02);
 /// The share of the scatter's mean power that is added to each lead.
@@ -73,9 +73,13 @@ pub(super) fn find(signal: &Downsampled, beats: &Beats) -> Result<(Locked, Optio
 fn locked_score(train: &BeatTrain<'_>) -> Result<f64> {
     let leads = train.leads();
     let curvature = |onset: f64| {
+        let start = onset - FIRST_POINT_S - CURVATURE_REACH as f64 * STEP_S;
+        let wave = Matrix::from_fn(leads, POINTS + 2 * CURVATURE_REACH, |lead, k| {
+            train.value(lead, start + k as f64 * STEP_S)
+        });
         Matrix::from_fn(leads, POINTS, |lead, k| {
-            let at = |shift| train.value(lead, onset - FIRST_POINT_S + k as f64 * STEP_S + shift);
-            2.0 * at(0.0) - at(-CURVATURE_REACH_S) - at(CURVATURE_REACH_S)
+            let [before, here, after] = [0, 1, 2].map(|n| wave[(lead, k + n * CURVATURE_REACH)]);
+            2.0 * here - before - after
         })
     };
     let onsets = train.times.iter().map(|time| time + train.extent.qrs_onset);

@@ -24,7 +24,7 @@
 //! |---|---|
 //! | 1. Bring the signal to 100 Hz, at most 12 components and unit size | `reduction` |
 //! | 2. Find P waves or flutter that are locked to the beats, and set flutter aside | `locked`, `flutter`, `cycle`, `waveforms`, `separation` |
-//! | 3. Build `D`, and start the templates as mean beats | `spline`, `class`, `edges` |
+//! | 3. Build `D`, and start the templates as mean beats | `spline`, `footprint`, `class`, `edges` |
 //! | 4. Learn `W` from the residual `y − D θ`, and `P` from `θ` | `background`, `smoothness`, `deviations` |
 //! | 5. Solve for `θ` by conjugate gradients, and go back to 4 for each round | `equations`, `solver`, `fit` |
 //! | 6. Estimate the background's noise, and filter it out | `noise_model`, `passband`, `bursts`, `interference`, `noise`, `denoise` |
@@ -71,6 +71,7 @@ mod equations;
 mod extent;
 mod fit;
 mod flutter;
+mod footprint;
 mod interference;
 mod interleaved;
 mod locked;

@@ -5,6 +5,8 @@
 //! N(f) = wander_level(f) N_wander + muscle_level(f) N_muscle
 //! ```
 
+use std::ops::Range;
+
 use af_linalg::{Cholesky, Matrix, Result, View, kernels};
 
 use super::algebra::{TINY_POWER, add_to_diagonal, mean_power};
@@ -45,6 +47,8 @@ struct Shares {
 pub(super) struct Noise {
     wander: Matrix,
     muscle: Matrix,
+    /// The two levels in each bin.
+    levels: [Vec<f64>; 2],
 }
 
 pub(super) fn wander_level(hz: f64) -> f64 {
@@ -68,44 +72,41 @@ impl Noise {
         passband: Passband,
     ) -> Result<Self> {
         // What a high-pass has left is taken as it is: more would shrink the f-waves a second time.
-        let wander = spectra.covariance(&spectra.bins(WANDER_BAND_HZ), |hz| 1.0 / wander_level(hz));
-        let muscle = spectra.covariance(&spectra.bins(muscle_band(passband)), |_| 1.0);
+        let bins = spectra.bins(WANDER_BAND_HZ);
+        let weights: Vec<f64> =
+            spectra.frequencies(&bins).map(|hz| 1.0 / wander_level(hz)).collect();
+        let wander = spectra.covariance(&bins, &weights);
+        let muscle = spectra.covariance(&spectra.bins(muscle_band(passband)), &[]);
+        let all = spectra.bins((0.0, f64::INFINITY));
         Ok(Self {
             wander: WANDER_SHARES.of(wander, electrodes)?,
             muscle: MUSCLE_SHARES.of(muscle, electrodes)?,
+            levels: [wander_level, muscle_level]
+                .map(|it| spectra.frequencies(&all).map(it).collect()),
         })
     }
 
     /// What [`Spectra::covariance`] would give for the noise alone.
-    pub(super) fn covariance(
-        &self,
-        spectra: &Spectra,
-        bins: &std::ops::Range<usize>,
-        weight: impl Fn(f64) -> f64,
-    ) -> Result<Matrix> {
-        let mean = |level: fn(f64) -> f64| spectra.mean(bins, |hz| weight(hz) * level(hz));
+    pub(super) fn covariance(&self, bins: &Range<usize>, weights: &[f64]) -> Result<Matrix> {
+        let mean =
+            |level: &[f64]| kernels::dot(&level[bins.clone()], weights) / bins.len().max(1) as f64;
         let mut covariance = self.wander.clone();
-        covariance.scale(mean(wander_level));
-        covariance.add_scaled(mean(muscle_level), self.muscle.view())?;
+        covariance.scale(mean(&self.levels[0]));
+        covariance.add_scaled(mean(&self.levels[1]), self.muscle.view())?;
         Ok(covariance)
     }
 
-    /// The noise's power through spatial filters: filters by frequencies.
-    pub(super) fn powers(&self, filters: &Matrix, frequencies: &[f64]) -> Result<Matrix> {
-        let through = |covariance: &Matrix| -> Result<Vec<f64>> {
+    /// The noise's power through spatial filters: filters by bins.
+    pub(super) fn powers(&self, filters: &Matrix, bins: &Range<usize>) -> Result<Matrix> {
+        let mut powers = Matrix::zeros(filters.rows(), bins.len());
+        for (covariance, level) in [&self.wander, &self.muscle].into_iter().zip(&self.levels) {
             let products = filters.view().mul(covariance.view())?;
-            Ok(products
-                .iter_rows()
-                .zip(filters.iter_rows())
-                .map(|(a, b)| kernels::dot(a, b))
-                .collect())
-        };
-        let levels = |level: fn(f64) -> f64| frequencies.iter().copied().map(level).collect();
-        let (wander, muscle) = (through(&self.wander)?, through(&self.muscle)?);
-        let [wander_at, muscle_at]: [Vec<f64>; 2] = [levels(wander_level), levels(muscle_level)];
-        Ok(Matrix::from_fn(filters.rows(), frequencies.len(), |filter, k| {
-            wander[filter] * wander_at[k] + muscle[filter] * muscle_at[k]
-        }))
+            for (k, powers) in powers.iter_rows_mut().enumerate() {
+                let power = kernels::dot(products.row(k), filters.row(k));
+                kernels::add_scaled(powers, power, &level[bins.clone()]);
+            }
+        }
+        Ok(powers)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Which frequencies earlier filters have left, and so where noise can be read.
 
-use af_dsp::{Spectrum, Welch};
-use af_linalg::{View, kernels, stats};
+use af_dsp::Welch;
+use af_linalg::{View, stats};
 
 use super::noise::{MUSCLE_BAND_HZ, WANDER_BAND_HZ};
 use crate::Result;
@@ -49,11 +49,7 @@ impl Passband {
     pub fn of(ecg: View<'_>, fs: f64, top_hz: f64) -> Result<Self> {
         let window = ((PROBE_WINDOW_S * fs) as usize).min(ecg.cols());
         let welch = Welch::new(fs, window, window.next_power_of_two())?;
-        let mut density = vec![0.0; window.next_power_of_two() / 2 + 1];
-        for lead in ecg.iter_rows() {
-            kernels::add_scaled(&mut density, 1.0, welch.spectrum(lead).density());
-        }
-        let spectrum = Spectrum::new(density, welch.resolution());
+        let spectrum = welch.total_spectrum(ecg);
         let level = |(from, to)| stats::mean(&spectrum.density()[spectrum.bins(from, to)]);
         let share = level(WANDER_BAND_HZ) / level(QRST_BAND_HZ);
         let near = |hz: f64| level((hz / LEVEL_WIDTH, hz * LEVEL_WIDTH));

@@ -129,7 +129,9 @@ mod tests {
     fn equations<'a>(classes: &'a [Class], background: &Background) -> Vec<Equations<'a>> {
         classes
             .iter()
-            .map(|class| Equations::new(class, background, 0.01, false).unwrap())
+            .map(|class| {
+                Equations::new(class, &background.couplings().unwrap(), 0.01, false).unwrap()
+            })
             .collect()
     }
 

@@ -36,16 +36,18 @@ impl Spectra {
         let samples = x.cols();
         let fft = Fft::new((samples + (BRIDGE_S * fs) as usize).next_multiple_of(SIZE_MULTIPLE))?;
         let (spare, last) = (fft.size() - samples, samples - 1);
-        let transform = |row: &[f64]| -> Vec<f64> {
-            // The spare samples fade from the mirrored end into the mirrored start.
-            let bridge = (0..spare).map(|k| {
-                let share = 0.5 - 0.5 * (PI * k as f64 / spare as f64).cos();
+        // The spare samples fade from the mirrored end into the mirrored start.
+        let shares: Vec<f64> =
+            (0..spare).map(|k| 0.5 - 0.5 * (PI * k as f64 / spare as f64).cos()).collect();
+        let mut values = Matrix::zeros(x.rows(), fft.size() + 2);
+        for (row, values) in x.iter_rows().zip(values.iter_rows_mut()) {
+            let bridge = shares.iter().enumerate().map(|(k, share)| {
                 (1.0 - share) * row[last.saturating_sub(k)] + share * row[(spare - 1 - k).min(last)]
             });
             let padded: Vec<f64> = row.iter().copied().chain(bridge).collect();
-            fft.forward(&padded).iter().flat_map(|bin| [bin.re, bin.im]).collect()
-        };
-        let values = Matrix::from_rows(&x.iter_rows().map(transform).collect::<Vec<_>>())?;
+            let pairs = values.as_chunks_mut().0.iter_mut().zip(fft.forward(&padded));
+            pairs.for_each(|(pair, bin)| *pair = [bin.re, bin.im]);
+        }
         Ok(Self { values, resolution_hz: fs / fft.size() as f64, fft, samples })
     }
 
@@ -61,13 +63,13 @@ impl Spectra {
 
     /// The power in each bin of one row of values.
     pub(super) fn powers(row: &[f64]) -> Vec<f64> {
-        row.chunks_exact(2).map(|z| z[0] * z[0] + z[1] * z[1]).collect()
+        row.as_chunks().0.iter().map(|[re, im]| re * re + im * im).collect()
     }
 
-    /// The same, summed over the leads.
-    pub(super) fn total_powers(&self) -> Vec<f64> {
-        let mut total = vec![0.0; self.values.cols() / 2];
-        for row in self.values.iter_rows() {
+    /// The power in these bins, summed over the leads.
+    pub(super) fn total_powers(&self, bins: &Range<usize>) -> Vec<f64> {
+        let mut total = vec![0.0; bins.len()];
+        for row in self.part(bins).iter_rows() {
             kernels::add_scaled(&mut total, 1.0, &Self::powers(row));
         }
         total
@@ -88,15 +90,10 @@ impl Spectra {
         self.values.view().columns(2 * bins.start..2 * bins.end)
     }
 
-    /// The mean over these bins of a function of the frequency; 0 if there are none.
-    pub(super) fn mean(&self, bins: &Range<usize>, value: impl Fn(f64) -> f64) -> f64 {
-        self.frequencies(bins).map(value).sum::<f64>() / bins.len().max(1) as f64
-    }
-
-    /// The same mean of the real cross-spectrum of the leads, times a weight for each frequency.
-    pub(super) fn covariance(&self, bins: &Range<usize>, weight: impl Fn(f64) -> f64) -> Matrix {
-        let roots: Vec<f64> =
-            self.frequencies(bins).flat_map(|hz| [weight(hz).sqrt(); 2]).collect();
+    /// The mean over these bins of the real cross-spectrum of the leads, times a weight for each.
+    /// A bin without one has the weight 1.
+    pub(super) fn covariance(&self, bins: &Range<usize>, weights: &[f64]) -> Matrix {
+        let roots: Vec<f64> = weights.iter().flat_map(|weight| [weight.sqrt(); 2]).collect();
         let mut part = self.part(bins).to_matrix();
         scale_columns(&mut part, &roots);
         let mut covariance = gram(part.view());

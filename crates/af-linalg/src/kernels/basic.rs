@@ -124,6 +124,24 @@ pub fn all_finite(x: &[f64]) -> bool {
     )
 }
 
+/// The positions of the values above `limit`, in order. It is quick where they are rare.
+pub fn positions_above(x: &[f64], limit: f64) -> Vec<usize> {
+    const BLOCK: usize = 32;
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut positions = Vec::new();
+            for (index, block) in x.chunks(BLOCK).enumerate() {
+                if block.iter().fold(false, |any, &value| any | (value > limit)) {
+                    let above = (index * BLOCK..).zip(block).filter(|(_, value)| **value > limit);
+                    positions.extend(above.map(|(position, _)| position));
+                }
+            }
+            positions
+        },
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -152,5 +170,12 @@ mod tests {
             let paths = on_every_path!(AddScaled(&mut target, 2.0, &b)).len() as f64;
             (0..length).for_each(|i| close(target[i], a[i] + paths * 2.0 * b[i]));
         }
+    }
+
+    #[test]
+    fn values_above_a_limit_are_found_in_every_block_and_nan_is_none() {
+        let mut x = vec![0.0; 70];
+        (x[0], x[31], x[32], x[40], x[50], x[69]) = (2.0, 2.0, 2.0, f64::NAN, 1.0, 2.0);
+        assert_eq!(positions_above(&x, 1.0), [0, 31, 32, 69]);
     }
 }

@@ -4,10 +4,12 @@
 
 mod basic;
 mod contrast;
+mod correlation;
 mod pair;
 
-pub use basic::{add_scaled, all_finite, dot, even_moments, sum};
+pub use basic::{add_scaled, all_finite, dot, even_moments, positions_above, sum};
 pub use contrast::{Nonlinearity, Tiles};
+pub use correlation::add_correlation;
 pub use pair::{fourth_moments, rotate};
 
 /// Runs `work` compiled for the processor's widest instructions, so that plain loops vectorise.
