@@ -1,5 +1,7 @@
 //! The flags that choose and tune a method.
 
+use std::num::NonZeroUsize;
+
 use af_extract::{Mains, Method, Options};
 use clap::Args;
 
@@ -72,4 +74,9 @@ impl Tuning {
         }
         Ok(all)
     }
+}
+
+/// The number of jobs that was given, or else that of the cores.
+pub(crate) fn jobs(given: Option<NonZeroUsize>) -> NonZeroUsize {
+    given.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
 }

@@ -91,8 +91,16 @@ impl Fft {
     }
 }
 
-/// A point that goes round the unit circle from 1.
-pub(crate) fn phasor(cycles_per_sample: f64, count: usize) -> impl Iterator<Item = Complex> {
-    let step = Complex::from_polar(1.0, TAU * cycles_per_sample);
-    std::iter::successors(Some(Complex::new(1.0, 0.0)), move |z| Some(z * step)).take(count)
+/// So many samples of a point that goes round the unit circle from 1.
+pub fn phasor(cycles_per_sample: f64, count: usize) -> Vec<Complex> {
+    let mut points = Vec::with_capacity(count);
+    points.extend([Complex::ONE].iter().take(count));
+    // Each pass turns all the points so far, which no error adds up over.
+    while points.len() < count {
+        let known = points.len();
+        let turn = Complex::from_polar(1.0, TAU * cycles_per_sample * known as f64);
+        points.extend_from_within(..known.min(count - known));
+        points[known..].iter_mut().for_each(|point| *point *= turn);
+    }
+    points
 }

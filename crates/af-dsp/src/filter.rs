@@ -6,8 +6,15 @@ use af_linalg::kernels::vectorized;
 use crate::{Error, Result};
 
 const LANES: usize = 8;
-type Frame = [f64; LANES];
-type State = [Frame; 2];
+/// Samples that go back to their rows at a time, so that their frames stay in the nearest cache.
+const BLOCK: usize = 256;
+
+type State = [[f64; LANES]; 2];
+
+/// One sample of a group of channels, on a cache line of its own.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Frame([f64; LANES]);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Section {
@@ -32,13 +39,14 @@ pub struct CausalFilter {
 
 impl Section {
     #[inline(always)]
-    fn step(&self, state: &mut State, frame: &mut Frame) {
+    fn step(&self, state: &mut State, Frame(frame): &mut Frame) {
+        // The transposed second form, with `y` written out so that no state waits for it.
+        let ([b0, b1, b2], [a1, a2]) = (self.b, self.a);
         for lane in 0..LANES {
-            let x = frame[lane];
-            let y = self.b[0] * x + state[0][lane];
-            state[0][lane] = (self.b[1] * x + state[1][lane]) - self.a[0] * y;
-            state[1][lane] = self.b[2] * x - self.a[1] * y;
-            frame[lane] = y;
+            let (x, first) = (frame[lane], state[0][lane]);
+            state[0][lane] = ((b1 - a1 * b0) * x + state[1][lane]) - a1 * first;
+            state[1][lane] = (b2 - a2 * b0) * x - a2 * first;
+            frame[lane] = b0 * x + first;
         }
     }
 }
@@ -71,7 +79,7 @@ impl Filter {
             return;
         }
         let padding = padding.min(length - 1);
-        let mut frames = vec![[0.0; LANES]; length + 2 * padding];
+        let mut frames = vec![Frame::default(); length + 2 * padding];
         let (first, last) = (padding, padding + length - 1);
         for group in (0..x.rows()).step_by(LANES) {
             gather(x, group, &mut frames[first..=last]);
@@ -79,7 +87,9 @@ impl Filter {
                 for k in 1..=padding as isize {
                     let inside = frames[edge.wrapping_add_signed(-direction * k)];
                     frames[edge.wrapping_add_signed(direction * k)] =
-                        std::array::from_fn(|lane| reflect(frames[edge][lane], inside[lane]));
+                        Frame(std::array::from_fn(|lane| {
+                            reflect(frames[edge].0[lane], inside.0[lane])
+                        }));
                 }
             }
             self.run(&mut self.steady_state(frames[0]), &mut frames, false);
@@ -93,7 +103,7 @@ impl Filter {
         CausalFilter { filter: self.clone(), channels, states: Vec::new() }
     }
 
-    fn steady_state(&self, mut level: Frame) -> Vec<State> {
+    fn steady_state(&self, Frame(mut level): Frame) -> Vec<State> {
         let settle = |Section { b, a }: &Section| {
             let gain = (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]);
             let state = [level.map(|x| (gain - b[0]) * x), level.map(|x| (b[2] - a[1] * gain) * x)];
@@ -104,9 +114,12 @@ impl Filter {
     }
 
     fn run(&self, states: &mut [State], frames: &mut [Frame], backwards: bool) {
-        // Two sections a pass overlap their latencies, and their states still fit in registers.
-        for (sections, states) in self.sections.chunks(2).zip(states.chunks_mut(2)) {
+        // A few sections a pass overlap their latencies, and their states still fit in registers.
+        for (sections, states) in self.sections.chunks(3).zip(states.chunks_mut(3)) {
             match (sections, states) {
+                (&[a, b, c], [s, t, u]) => {
+                    [*s, *t, *u] = pass([a, b, c], [*s, *t, *u], frames, backwards)
+                }
                 (&[a, b], [s, t]) => [*s, *t] = pass([a, b], [*s, *t], frames, backwards),
                 (sections, states) => {
                     [states[0]] = pass([sections[0]], [states[0]], frames, backwards)
@@ -144,13 +157,16 @@ fn gather(x: &Matrix, group: usize, frames: &mut [Frame]) {
     let rows: [&[f64]; LANES] =
         std::array::from_fn(|lane| &x.row((group + lane).min(x.rows() - 1))[..frames.len()]);
     for (t, frame) in frames.iter_mut().enumerate() {
-        *frame = std::array::from_fn(|lane| rows[lane][t]);
+        frame.0 = std::array::from_fn(|lane| rows[lane][t]);
     }
 }
 
 fn scatter(frames: &[Frame], group: usize, x: &mut Matrix) {
-    for (lane, row) in x.iter_rows_mut().skip(group).take(LANES).enumerate() {
-        row.iter_mut().zip(frames).for_each(|(value, frame)| *value = frame[lane]);
+    for (block, frames) in frames.chunks(BLOCK).enumerate() {
+        for (lane, row) in (0..LANES).zip(group..x.rows()) {
+            let values = x.row_mut(row)[block * BLOCK..].iter_mut();
+            values.zip(frames).for_each(|(value, frame)| *value = frame.0[lane]);
+        }
     }
 }
 
@@ -163,7 +179,7 @@ impl CausalFilter {
         if chunk.cols() == 0 {
             return Ok(());
         }
-        let mut frames = vec![[0.0; LANES]; chunk.cols()];
+        let mut frames = vec![Frame::default(); chunk.cols()];
         for (index, group) in (0..self.channels).step_by(LANES).enumerate() {
             gather(chunk, group, &mut frames);
             if index == self.states.len() {

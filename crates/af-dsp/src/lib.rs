@@ -8,7 +8,7 @@ mod resample;
 mod spectrum;
 
 pub use af_linalg::{Matrix, View};
-pub use fft::{Complex, Fft};
+pub use fft::{Complex, Fft, phasor};
 pub use filter::{CausalFilter, Filter};
 pub use mains::detect_mains;
 pub use resample::Resampler;

@@ -16,13 +16,14 @@ pub fn detect_mains(x: View<'_>, fs: f64) -> Option<f64> {
     if block < 16 {
         return None;
     }
-    let hann: Vec<f64> = phasor(1.0 / block as f64, block).map(|z| 0.5 - 0.5 * z.re).collect();
+    let hann: Vec<f64> =
+        phasor(1.0 / block as f64, block).iter().map(|z| 0.5 - 0.5 * z.re).collect();
     let lines: Vec<f64> = [50.0, 60.0].into_iter().filter(|line| line + 2.0 < fs / 2.0).collect();
     let frequencies = lines.iter().flat_map(|line| [line - 2.0, *line, line + 2.0]);
     let mut probes = Matrix::zeros(6 * lines.len(), block);
     for (k, frequency) in frequencies.enumerate() {
         let (cosine, sine) = probes.row_pair_mut(2 * k, 2 * k + 1);
-        for (t, (z, weight)) in phasor(frequency / fs, block).zip(&hann).enumerate() {
+        for (t, (z, weight)) in phasor(frequency / fs, block).iter().zip(&hann).enumerate() {
             (cosine[t], sine[t]) = (z.re * weight, z.im * weight);
         }
     }

@@ -74,7 +74,7 @@ impl Welch {
         )?;
         let fft = Fft::new(size)?;
         let mut window: Vec<f64> =
-            phasor(1.0 / window as f64, window).map(|z| 0.54 - 0.46 * z.re).collect();
+            phasor(1.0 / window as f64, window).iter().map(|z| 0.54 - 0.46 * z.re).collect();
         let scale = (2.0 / (fs * kernels::dot(&window, &window))).sqrt();
         window.iter_mut().for_each(|weight| *weight *= scale);
         Ok(Self { fs, window, fft })

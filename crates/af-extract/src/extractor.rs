@@ -1,5 +1,7 @@
 //! The pipeline: check, condition, extract, measure, judge.
 
+use std::num::NonZeroUsize;
+
 use af_beats::joint_fit::{JointFit, NoiseModel};
 use af_beats::{Beats, Locked};
 use af_linalg::{Matrix, View};
@@ -18,6 +20,8 @@ use crate::{Beat, Error, Extraction, Measurement, Options, Result, rhythm, strea
 pub struct Extractor {
     pub(crate) options: Options,
     meter: Option<Meter>,
+    pub(crate) jobs: NonZeroUsize,
+    measures_every_lead: bool,
     /// Whether its strips are the windows of a longer recording.
     in_windows: bool,
 }
@@ -25,11 +29,27 @@ pub struct Extractor {
 impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
-        Self { options, meter: None, in_windows: false }
+        let jobs = NonZeroUsize::MIN;
+        Self { options, meter: None, jobs, measures_every_lead: true, in_windows: false }
     }
 
-    pub(crate) fn for_windows(options: Options) -> Self {
-        Self { in_windows: true, ..Self::new(options) }
+    /// The number of windows of a long recording to work on at once. The result does not depend on
+    /// it. Each job after the first is a thread, which ends before the call that started it returns.
+    #[must_use]
+    pub fn with_jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs, ..self }
+    }
+
+    /// Whether [`Extraction::lead_measures`] are wanted, as they are by default. If not, the costly
+    /// ones are left out there. All else is the same.
+    #[must_use]
+    pub fn with_lead_measures(self, measures_every_lead: bool) -> Self {
+        Self { measures_every_lead, ..self }
+    }
+
+    /// Its like, for the windows of a longer recording.
+    pub(crate) fn for_windows(&self) -> Self {
+        Self { options: self.options.clone(), meter: None, in_windows: true, ..*self }
     }
 
     fn run(&self, prepared: &Prepared) -> Result<Output> {
@@ -44,7 +64,7 @@ impl Extractor {
 
     /// Only the atrial activity, as in [`Extraction::atrial`]: quicker, but without a verdict.
     pub fn atrial(&mut self, recording: &Recording) -> Result<Matrix> {
-        if let Some(long) = stream::in_windows(recording, &self.options)? {
+        if let Some(long) = stream::in_windows(recording, self)? {
             return Ok(long.atrial);
         }
         contained(|| {
@@ -58,7 +78,7 @@ impl Extractor {
 
     /// The atrial activity with its beats, measures and verdict.
     pub fn extract(&mut self, recording: &Recording) -> Result<Extraction> {
-        if let Some(long) = stream::in_windows(recording, &self.options)? {
+        if let Some(long) = stream::in_windows(recording, self)? {
             return Ok(long);
         }
         Ok(contained(|| self.extract_strip(recording))?.0)
@@ -72,7 +92,8 @@ impl Extractor {
         let mut output = self.run(&prepared)?;
         let noise =
             output.noise.take().map_or_else(|| noise_of(&output.activity, &prepared), Ok)?;
-        let (beats, meter) = (&prepared.beats, Meter::reuse(&mut self.meter, &prepared)?);
+        let meter = Meter::reuse(&mut self.meter, &prepared, output.is_band_limited)?;
+        let beats = &prepared.beats;
 
         let mut atrial = in_every_lead(&output.activity, &prepared, None)?;
         let slow = in_every_lead(&output.activity, &prepared, Some(meter))?;
@@ -89,6 +110,7 @@ impl Extractor {
             one_source: matches!(output.activity, Activity::Source { .. }),
             beats: Some(beats),
             chosen_lead: self.options.measured_among(recording.leads())?,
+            every_lead: self.measures_every_lead,
             noise: &noise,
         };
         let measured = meter.measure(&subject)?;
@@ -134,7 +156,7 @@ impl Extractor {
 
     fn measure_signal(&mut self, atrial: &Recording) -> Result<Measurement> {
         let (prepared, leads) = (Prepared::of_atrial(atrial, &self.options)?, atrial.leads());
-        let meter = Meter::reuse(&mut self.meter, &prepared)?;
+        let meter = Meter::reuse(&mut self.meter, &prepared, false)?;
         let atrial = prepared.expansion.view().mul(prepared.x.view())?;
         let slow = meter.slow(atrial.view());
         meter.measure(&Subject {
@@ -146,6 +168,7 @@ impl Extractor {
             one_source: false,
             beats: None,
             chosen_lead: self.options.measured_among(leads)?,
+            every_lead: self.measures_every_lead,
             noise: &JointFit::new().noise(prepared.x.view(), &prepared.beats)?,
         })
     }

@@ -59,6 +59,8 @@ pub(crate) struct Subject<'a> {
     pub(crate) beats: Option<&'a Beats>,
     /// The lead that the user wants measured, in place of the best.
     pub(crate) chosen_lead: Option<usize>,
+    /// Whether the costly measures are wanted in more leads than that one.
+    pub(crate) every_lead: bool,
     /// Made from the prepared leads, or from the one source.
     pub(crate) noise: &'a NoiseModel,
 }
@@ -96,34 +98,51 @@ impl Subject<'_> {
 /// The plans for one rate and length.
 #[derive(Debug)]
 pub(crate) struct Meter {
-    shape: (f64, usize),
+    shape: (f64, usize, bool),
     welch: Welch,
+    /// The same bins from every so many samples, as far as a lead has power in them.
+    sparse_welch: (usize, Welch),
     resampler: Resampler,
+    /// Every so many samples are the low rate's, if nothing lies above its band.
+    slow_step: Option<usize>,
     baseline: Filter,
     trend: FrequencyTrend,
 }
 
-/// A copy in which the given samples are missing.
-fn hidden(row: &[f64], gaps: impl Iterator<Item = Range<usize>>) -> Vec<f64> {
-    let mut row = row.to_vec();
-    gaps.for_each(|gap| row[gap].fill(f64::NAN));
+/// A copy of every `step`th sample, in which those in the gaps are missing.
+fn hidden(row: &[f64], step: usize, gaps: impl Iterator<Item = Range<usize>>) -> Vec<f64> {
+    let mut row: Vec<f64> = (0..row.len().div_ceil(step)).map(|t| row[t * step]).collect();
+    gaps.for_each(|gap| row[gap.start.div_ceil(step)..gap.end.div_ceil(step)].fill(f64::NAN));
     row
 }
 
 impl Meter {
-    /// The kept meter if it fits the recording, or else a new one.
-    pub(crate) fn reuse<'a>(kept: &'a mut Option<Self>, prepared: &Prepared) -> Result<&'a Self> {
-        let (fs, length) = (prepared.fs, prepared.x.cols());
-        if let Some(meter) = kept.take().filter(|meter| meter.shape == (fs, length)) {
+    /// The kept meter if it fits the recording, or else a new one. An activity that
+    /// `is_band_limited` has nothing from half the low rate up, so samples can be skipped.
+    pub(crate) fn reuse<'a>(
+        kept: &'a mut Option<Self>,
+        prepared: &Prepared,
+        is_band_limited: bool,
+    ) -> Result<&'a Self> {
+        let shape @ (fs, length, _) = (prepared.fs, prepared.x.cols(), is_band_limited);
+        if let Some(meter) = kept.take().filter(|meter| meter.shape == shape) {
             return Ok(kept.insert(meter));
         }
-        let resampler = Resampler::near(fs, SLOW_HZ)?;
+        let (resampler, welch) = (Resampler::near(fs, SLOW_HZ)?, Welch::for_atrial(fs, length)?);
         let slow_fs = fs * resampler.ratio();
+        let steps = (2..=if is_band_limited { (fs / SLOW_HZ).round() as usize } else { 1 }).rev();
+        let sparse = |step: usize| {
+            let sparse = Welch::for_atrial(fs / step as f64, length.div_ceil(step)).ok()?;
+            (fs / step as f64 >= SLOW_HZ && is_same(sparse.resolution(), welch.resolution()))
+                .then_some((step, sparse))
+        };
         Ok(kept.insert(Self {
-            shape: (fs, length),
-            welch: Welch::for_atrial(fs, length)?,
+            shape,
+            sparse_welch: steps.clone().find_map(sparse).unwrap_or((1, welch.clone())),
+            slow_step: steps.clone().find(|&step| is_same(fs / step as f64, slow_fs)),
             baseline: Filter::highpass(2, BASELINE_HZ, slow_fs)?,
             trend: FrequencyTrend::new(slow_fs, TREND_WINDOW_S, TREND_STEP_S)?,
+            welch,
             resampler,
         }))
     }
@@ -134,7 +153,16 @@ impl Meter {
 
     /// A signal at the low rate, without its baseline.
     pub(crate) fn slow(&self, x: View<'_>) -> Matrix {
-        let mut slow = self.resampler.apply(x);
+        let mut slow = match self.slow_step {
+            Some(step) => {
+                let mut slow = Matrix::zeros(x.rows(), x.cols().div_ceil(step));
+                for (slow, row) in slow.iter_rows_mut().zip(x.iter_rows()) {
+                    slow.iter_mut().enumerate().for_each(|(t, value)| *value = row[t * step]);
+                }
+                slow
+            }
+            None => self.resampler.apply(x),
+        };
         self.baseline.zero_phase_mirrored(&mut slow, self.slow_fs() as usize);
         slow
     }
@@ -151,7 +179,7 @@ impl Meter {
         let unknown: Vec<Vec<Range<usize>>> =
             (0..leads).map(|lead| prepared.unknown(lead)).collect();
         let slow_row = |lead: usize| {
-            hidden(subject.slow.row(lead), unknown[lead].iter().map(|gap| self.slow_range(gap)))
+            hidden(subject.slow.row(lead), 1, unknown[lead].iter().map(|gap| self.slow_range(gap)))
         };
         let slow = Matrix::from_rows(&(0..leads).map(slow_row).collect::<Vec<_>>())?;
         let periodograms = metrics::Periodograms::of(slow.view(), slow_fs)?;
@@ -161,25 +189,30 @@ impl Meter {
         let slow_quiet: Vec<Range<usize>> =
             quiet.iter().map(|range| self.slow_range(range)).collect();
 
-        let spectrum = |lead: usize| hidden(atrial.row(lead), unknown[lead].iter().cloned());
-        let (mut lead_measures, mut merits) =
-            (Vec::with_capacity(leads), Vec::with_capacity(leads));
-        let mut shared: Option<(Measures, f64)> = None;
-        for (lead, gaps) in unknown.iter().enumerate() {
-            let (row, power) = (slow.row(lead), stats::rms(subject.slow.row(lead)).powi(2));
-            let alike = subject.one_source && gaps.is_empty() && power > 0.0;
-            let (mut measures, clarity) = match &shared {
-                Some(shared) if alike => shared.clone(),
-                _ => {
-                    let measures =
-                        self.shape_measures(&spectrum(lead), row, &times, subject.flutter_hz);
-                    let clarity = subject.clarity(lead, &measures);
-                    (measures, clarity)
-                }
-            };
-            if alike && shared.is_none() {
-                shared = Some((measures.clone(), clarity));
-            }
+        let spectrum = |lead: usize, (step, welch): (usize, &Welch)| {
+            let row = hidden(atrial.row(lead), step, unknown[lead].iter().cloned());
+            metrics::spectrum_with_gaps(welch, &row)
+        };
+        let powers: Vec<f64> =
+            subject.slow.iter_rows().map(|row| stats::rms(row).powi(2)).collect();
+        // Multiples of one signal have the shape of the first of them.
+        let is_multiple =
+            |&lead: &usize| subject.one_source && unknown[lead].is_empty() && powers[lead] > 0.0;
+        let first_multiple = (0..leads).find(is_multiple);
+        let model = |lead: usize| first_multiple.filter(|_| is_multiple(&lead)).unwrap_or(lead);
+        let mut shapes: Vec<(Measures, f64)> = Vec::with_capacity(leads);
+        for lead in 0..leads {
+            shapes.push(shapes.get(model(lead)).cloned().unwrap_or_else(|| {
+                let spectrum = spectrum(lead, (self.sparse_welch.0, &self.sparse_welch.1));
+                let measures =
+                    self.shape_measures(&spectrum, slow.row(lead), &times, subject.flutter_hz);
+                let clarity = subject.clarity(lead, &measures);
+                (measures, clarity)
+            }));
+        }
+        let (mut lead_measures, clarities): (Vec<Measures>, Vec<f64>) = shapes.into_iter().unzip();
+        for (lead, measures) in lead_measures.iter_mut().enumerate() {
+            let row = slow.row(lead);
             let gain = subject
                 .background
                 .map_or(1.0, |all| correction(subject.slow.row(lead), all.row(lead)));
@@ -193,14 +226,20 @@ impl Meter {
             measures.set(Measure::AMPLITUDE_PEAK_TO_PEAK, microvolts(height));
             let relative = height.zip(prepared.qrs_heights.get(lead)).map(|(f, qrs)| f / qrs);
             measures.set(Measure::AMPLITUDE_OVER_QRS, relative);
-            merits.push(power * clarity);
-            lead_measures.push(measures);
         }
+        let merit = |lead: usize| powers[lead] * clarities[lead];
         let live = (0..leads).filter(|&lead| prepared.is_live(lead));
         let better = |&a: &usize, &b: &usize| {
-            prepared.is_sound(a).cmp(&prepared.is_sound(b)).then(merits[a].total_cmp(&merits[b]))
+            prepared.is_sound(a).cmp(&prepared.is_sound(b)).then(merit(a).total_cmp(&merit(b)))
         };
         let best_lead = subject.chosen_lead.or(live.max_by(better)).unwrap_or(0);
+        let mut entropies = vec![None; leads];
+        for lead in (0..leads).filter(|&lead| subject.every_lead || lead == best_lead) {
+            let peak_hz = lead_measures[lead].get(Measure::DOMINANT_FREQUENCY);
+            let entropy = || metrics::main_wave_entropy(slow.row(model(lead)), slow_fs, peak_hz?);
+            let entropy = *entropies[model(lead)].get_or_insert_with(entropy);
+            lead_measures[lead].set(Measure::SAMPLE_ENTROPY, entropy);
+        }
 
         let mut measures = lead_measures[best_lead].clone();
         let points = self.trend.measure(slow.row(best_lead));
@@ -224,7 +263,7 @@ impl Meter {
         measures.set(Measure::TQ_SHARE, (!times.is_empty()).then_some(share));
         let mut measured = Measurement {
             best_lead,
-            spectrum: metrics::spectrum_with_gaps(&self.welch, &spectrum(best_lead)),
+            spectrum: spectrum(best_lead, (1, &self.welch)),
             measures,
             lead_measures,
             trend,
@@ -236,19 +275,18 @@ impl Meter {
         Ok(measured)
     }
 
-    /// The measures of one lead that do not depend on its scale.
+    /// The measures of one lead that do not depend on its scale, but for the sample entropy.
     fn shape_measures(
         &self,
-        row: &[f64],
+        spectrum: &Spectrum,
         slow: &[f64],
         beats_s: &[f64],
         flutter_hz: Option<f64>,
     ) -> Measures {
-        let spectrum = metrics::spectrum_with_gaps(&self.welch, row);
         let around = |hz: f64| (hz - FLUTTER_REACH_HZ, hz + FLUTTER_REACH_HZ);
         let search_hz = flutter_hz.map_or(metrics::ATRIAL_BAND_HZ, around);
         let concentration = Concentration::new(search_hz, Concentration::BONIZZI.band);
-        let peak = concentration.measure(&spectrum);
+        let peak = concentration.measure(spectrum);
         let frequency = peak.map(|peak| peak.frequency_hz);
         let residue = metrics::ventricular_residue(slow, self.slow_fs(), beats_s);
         let mut measures = Measures::default();
@@ -256,14 +294,10 @@ impl Meter {
             (Measure::DOMINANT_FREQUENCY, frequency),
             (Measure::FIBRILLATORY_RATE, frequency.map(|hertz| 60.0 * hertz)),
             (Measure::SPECTRAL_CONCENTRATION, peak.map(|peak| peak.concentration)),
-            (Measure::HARMONIC_CONCENTRATION, concentration.with_harmonics(&spectrum)),
-            (Measure::ORGANISATION_INDEX, metrics::organisation_index(&spectrum)),
-            (Measure::SPECTRAL_ENTROPY, metrics::spectral_entropy(&spectrum)),
-            (
-                Measure::SAMPLE_ENTROPY,
-                frequency.and_then(|f| metrics::main_wave_entropy(slow, self.slow_fs(), f)),
-            ),
-            (Measure::HARMONIC_DECAY, metrics::harmonic_decay(&spectrum)),
+            (Measure::HARMONIC_CONCENTRATION, concentration.with_harmonics(spectrum)),
+            (Measure::ORGANISATION_INDEX, metrics::organisation_index(spectrum)),
+            (Measure::SPECTRAL_ENTROPY, metrics::spectral_entropy(spectrum)),
+            (Measure::HARMONIC_DECAY, metrics::harmonic_decay(spectrum)),
             (Measure::KURTOSIS, metrics::kurtosis(slow)),
             (Measure::VENTRICULAR_RESIDUE, residue.map(|residue| residue.rms_ratio)),
         ] {
@@ -271,6 +305,10 @@ impl Meter {
         }
         measures
     }
+}
+
+fn is_same(a: f64, b: f64) -> bool {
+    (a / b - 1.0).abs() < 1e-9
 }
 
 /// The factor that undoes a Wiener filter's loss of amplitude.

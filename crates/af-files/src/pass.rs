@@ -5,21 +5,19 @@ use af_extract::{Extraction, Extractor, Matrix, Stream, View};
 use crate::input::piece_samples;
 use crate::{Cause, Error, Input, Result};
 
-/// The signal that one step takes, in seconds: the hop of a stream, and so the work of one window.
-const STEP_S: f64 = 10.0;
-
 /// How far the work on one input has come. Each step must get the same input and extractor.
 #[derive(Debug, Default)]
 pub(crate) struct Pass {
     stream: Option<Box<Stream>>,
     /// The piece that was read last, and how much of it the stream has taken.
-    piece: Option<(Matrix, usize)>,
+    piece: Matrix,
+    taken: usize,
     /// The samples that the stream has taken in all.
     pushed: usize,
 }
 
 impl Pass {
-    /// Works on a strip, or on one window of a long input, and hands the atrial activity to `sink`.
+    /// Works on a strip, or on a few windows of a long input, and hands the atrial activity to `sink`.
     /// The last step gives the result, which for a long input holds no samples.
     pub(crate) fn step(
         &mut self,
@@ -42,30 +40,31 @@ impl Pass {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             unstarted => {
-                let stream = Stream::new(extractor.options().clone(), input.fs(), input.leads());
+                let stream = extractor.stream(input.fs(), input.leads());
                 let stream = stream.map_err(named)?.with_messages(input.notes().to_vec());
+                self.piece = Matrix::zeros(input.leads().len(), 0);
                 unstarted.insert(Box::new(stream))
             }
         };
-        if self.pushed == length {
+        let (ready, chunk) = (stream.pull(usize::MAX), stream.chunk_samples());
+        if self.pushed == length && ready.cols() == 0 {
             stream.flush().map_err(named)?;
             sink(stream.pull(usize::MAX).view())?;
             return stream.pull_result().map(dated).map_err(named);
         }
-        let (piece, taken) = match &mut self.piece {
-            Some((piece, taken)) if *taken < piece.cols() => (piece, taken),
-            spent => {
-                *spent = None;
-                let next = self.pushed..self.pushed + piece_samples(input.leads().len());
-                let (piece, taken) = spent.insert((input.read(next)?.into_samples(), 0));
-                (piece, taken)
-            }
+        let samples = self.piece.view().columns(self.taken..self.taken + chunk);
+        self.pushed += samples.cols();
+        self.taken += samples.cols();
+        let is_due = self.taken == self.piece.cols() && self.pushed < length;
+        let next =
+            self.pushed..self.pushed + piece_samples(input.leads().len()).next_multiple_of(chunk);
+        let files = || -> Result<_> {
+            sink(ready.view())?;
+            is_due.then(|| input.read(next)).transpose()
         };
-        let count = ((STEP_S * input.fs()).ceil() as usize).min(piece.cols() - *taken);
-        stream.push(piece.view().columns(*taken..*taken + count)).map_err(named)?;
-        *taken += count;
-        self.pushed += count;
-        sink(stream.pull(usize::MAX).view())?;
+        if let Some(piece) = stream.push_while(samples, files).map_err(named)?? {
+            (self.piece, self.taken) = (piece.into_samples(), 0);
+        }
         Ok(None)
     }
 }

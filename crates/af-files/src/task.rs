@@ -1,5 +1,6 @@
 //! From one input to its result and its output files, step by step.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use af_extract::{Extraction, Extractor, Matrix, Options, View};
@@ -20,12 +21,19 @@ pub struct Task {
     outputs: Vec<PathBuf>,
     keeps_atrial: bool,
     host: Host,
+    jobs: NonZeroUsize,
 }
 
 impl Task {
     /// An extraction with these options, which writes nothing.
     pub fn new(options: Options) -> Self {
-        Self { options, outputs: Vec::new(), keeps_atrial: false, host: Host::default() }
+        Self {
+            options,
+            outputs: Vec::new(),
+            keeps_atrial: false,
+            host: Host::default(),
+            jobs: NonZeroUsize::MIN,
+        }
     }
 
     /// Adds a file for the atrial activity (`.csv`, `.hea` or `.mat`), which is written in constant
@@ -46,6 +54,11 @@ impl Task {
         Self { host, ..self }
     }
 
+    /// The number of threads for a long recording, one by default; see [`Extractor::with_jobs`].
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs, ..self }
+    }
+
     /// Checks the outputs, none of which may replace the input, and does no other work yet.
     pub fn start(self, input: Input) -> Result<Run> {
         check_outputs(&self.outputs, input.files())?;
@@ -64,7 +77,7 @@ impl Task {
         Ok(Run {
             sinks: Sinks { writers, kept, filled: 0 },
             input,
-            extractor: Extractor::new(self.options),
+            extractor: Extractor::new(self.options).with_jobs(self.jobs),
             host: self.host,
             saves,
             state: State::Working(Pass::default()),
@@ -123,7 +136,8 @@ impl Run {
         Progress { done, total }
     }
 
-    /// Works on a strip, or on the next ten seconds of a long recording.
+    /// Works on a strip, or on the next ten seconds of a long recording; with more jobs than one,
+    /// on up to two minutes for each.
     pub fn step(&mut self) -> Result<Progress> {
         self.state = match std::mem::replace(&mut self.state, State::Failed) {
             State::Working(mut pass) => {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use af_dsp::{Error, Fft};
 use af_linalg::{Matrix, View, gram, kernels, stats};
 
-use crate::smoothing::gaussian_mean;
+use crate::smoothing::Smoother;
 use crate::{ATRIAL_BAND_HZ, filled, finite};
 
 // Chosen on the halves of the public 12-lead strips in fibrillation.
@@ -70,6 +70,7 @@ impl Periodograms {
             (std::f64::consts::FRAC_PI_2 * inside.min(1.0)).sin().powi(2)
         };
         let taper: Vec<f64> = (0..x.cols()).map(fade).collect();
+        let smoother = Smoother::mean(SMOOTHING_HZ / resolution_hz, bins.min(fft.size() / 2 + 1));
         let mut all = Matrix::zeros(x.rows(), x.cols());
         let lead = |(row, tapered): (&[f64], &mut [f64])| {
             let (whole, share) = filled(row);
@@ -79,7 +80,7 @@ impl Periodograms {
             tapered.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
             let power = |bin: &af_dsp::Complex| finite(bin.norm_sqr()).unwrap_or(0.0);
             let powers: Vec<f64> = fft.forward(tapered).iter().take(bins).map(power).collect();
-            let smooth = gaussian_mean(&powers, SMOOTHING_HZ / resolution_hz);
+            let smooth = smoother.apply(&powers);
             Lead { powers, smooth, duration_s: share * row.len() as f64 / fs }
         };
         let leads = x.iter_rows().zip(all.iter_rows_mut()).map(lead).collect();
@@ -155,10 +156,12 @@ impl Periodograms {
             (fundamental_hz.unwrap_or(top as f64 * self.resolution_hz), 0.0);
         for _ in 0..ROUNDS {
             let mut moments = [0.0; 3];
-            for (bin, power) in powers.iter().enumerate() {
+            let near = self.bins(((1.0 - REACH) * mean, (1.0 + REACH) * mean));
+            for (bin, power) in near.clone().zip(powers.get(near).unwrap_or_default()) {
                 let offset = bin as f64 * self.resolution_hz - mean;
                 let weight = power * (1.0 - (offset / (REACH * mean)).powi(4)).max(0.0);
-                moments.iter_mut().zip(0..).for_each(|(sum, k)| *sum += weight * offset.powi(k));
+                let terms = [1.0, offset, offset * offset];
+                moments.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
             }
             let shift = finite(moments[1] / moments[0])?;
             (mean, spread) =

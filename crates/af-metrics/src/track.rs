@@ -13,7 +13,7 @@ use af_dsp::Complex;
 use af_linalg::{View, kernels};
 
 use crate::finite;
-use crate::smoothing::{gaussian_mean, gaussian_slope};
+use crate::smoothing::Smoother;
 
 // Chosen on simulated modulations.
 /// The harmonics used in each round, and the spread of its local mean. The first is brief enough to
@@ -70,20 +70,22 @@ pub fn frequency_track(x: View<'_>, noisy: View<'_>, fs: f64, mean_hz: f64) -> V
     let stretch = rate * (SPREADS_HOLD_FROM_HZ / mean_hz).max(1.0);
     let (lowest, highest) = ((1.0 - LARGEST_SWING) * mean_hz, (1.0 + LARGEST_SWING) * mean_hz);
     let (mut frequencies, mut quality) = (vec![mean_hz; count], Vec::new());
+    let noisy_powers = block_powers(noisy, block);
     for (harmonics, spread_s) in ROUNDS {
-        let spread = spread_s * stretch;
+        let [mean, slope] =
+            [Smoother::mean, Smoother::slope].map(|it| it(spread_s * stretch, count));
         let harmonics = harmonics.min((0.5 * fs / mean_hz) as u8);
         let mut fit =
-            Fit::new(x, &carrier(&frequencies, block, fs), block, harmonics, spread, rate);
+            Fit::new(x, &carrier(&frequencies, block, fs), block, harmonics, [&mean, &slope], rate);
         for ((turning, weight), hz) in fit.turning.iter_mut().zip(&fit.weight).zip(&frequencies) {
             *turning += weight * hz;
         }
-        let [sums, weights] = [&fit.turning, &fit.weight].map(|it| gaussian_mean(it, spread));
+        let [sums, weights] = [&fit.turning, &fit.weight].map(|it| mean.apply(it));
         for ((hz, sum), weight) in frequencies.iter_mut().zip(sums).zip(weights) {
             *hz = finite(sum / weight).map_or(mean_hz, |hz| hz.clamp(lowest, highest));
         }
         // Near a gap or an end the model's amplitude fades, and the quality with it.
-        let all = gaussian_mean(&block_powers(noisy, block), spread);
+        let all = mean.apply(&noisy_powers);
         quality = fit.power.iter().zip(all).map(|(model, all)| model / all).collect();
     }
     let (present, step) = (block_powers(x, block), ((rate / POINTS_HZ).round() as usize).max(1));
@@ -123,30 +125,27 @@ impl Fit {
         carrier: &[Complex],
         block: usize,
         harmonics: u8,
-        spread: f64,
+        [mean, slope]: [&Smoother; 2],
         rate: f64,
     ) -> Self {
         let zeros = vec![0.0; carrier.len() / block];
         let mut fit = Self { turning: zeros.clone(), weight: zeros.clone(), power: zeros };
+        let mut waves = vec![Complex::new(1.0 / block as f64, 0.0); carrier.len()];
+        let mut parts = [0; 2].map(|_| fit.power.clone());
         for number in 1..=harmonics {
-            let waves: Vec<Complex> = carrier.iter().map(|z| z.powu(number.into())).collect();
+            waves.iter_mut().zip(carrier).for_each(|(wave, carrier)| *wave *= carrier);
             for row in x.iter_rows() {
-                let mean = |(part, waves): (&[f64], &[Complex])| {
+                for (k, (part, waves)) in row.chunks(block).zip(waves.chunks(block)).enumerate() {
                     let sum: Complex = part.iter().zip(waves).map(|(x, wave)| wave * x).sum();
-                    if sum.is_finite() {
-                        (sum.re / block as f64, sum.im / block as f64)
-                    } else {
-                        (0.0, 0.0)
-                    }
-                };
-                let parts: (Vec<_>, Vec<_>) =
-                    row.chunks(block).zip(waves.chunks(block)).map(mean).unzip();
-                let [re, im] = [&parts.0, &parts.1].map(|part| gaussian_mean(part, spread));
-                let [re_slope, im_slope] =
-                    [&parts.0, &parts.1].map(|it| gaussian_slope(it, spread));
+                    (parts[0][k], parts[1][k]) =
+                        if sum.is_finite() { (sum.re, sum.im) } else { (0.0, 0.0) };
+                }
+                let [re, im] = parts.each_ref().map(|part| mean.apply(part));
+                let [re_slope, im_slope] = parts.each_ref().map(|part| slope.apply(part));
                 for k in 0..re.len() {
                     let (size, m) = (re[k] * re[k] + im[k] * im[k], f64::from(number));
-                    fit.turning[k] += m * (re[k] * im_slope[k] - im[k] * re_slope[k]) * rate / TAU;
+                    fit.turning[k] +=
+                        m * (re[k] * im_slope[k] - im[k] * re_slope[k]) * (rate / TAU);
                     fit.weight[k] += m * m * size;
                     fit.power[k] += 2.0 * size;
                 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use af_dsp::Filter;
 use af_linalg::{Cholesky, Matrix, Result, View, gram, kernels, project, stats, symmetric_eigen};
 
-use super::algebra::{add_ridge, scale_columns};
+use super::algebra::{add_ridge, add_to_diagonal, scale_columns};
 
 // Tuned.
 /// Wander lies below this frequency. It comes and goes at other times than muscle noise.
@@ -92,8 +92,7 @@ fn shrink_transients(x: &mut Matrix, reach: usize) -> Result<()> {
         scale_columns(&mut piece, taper);
         let allowed = TRANSIENT_RATIO * kernels::dot(taper, taper);
         let products = gram(piece.view());
-        // No eigenvalue exceeds the root of the sum of the squares.
-        if kernels::dot(products.as_slice(), products.as_slice()) <= allowed * allowed {
+        if is_within(&products, allowed) {
             continue;
         }
         let axes = symmetric_eigen(products.view())?;
@@ -107,6 +106,19 @@ fn shrink_transients(x: &mut Matrix, reach: usize) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether no eigenvalue exceeds a limit, for far less than it costs to find them.
+fn is_within(products: &Matrix, limit: f64) -> bool {
+    let room = || {
+        let mut room = products.clone();
+        room.scale(-1.0);
+        add_to_diagonal(&mut room, limit);
+        room
+    };
+    // None exceeds the root of the sum of the squares.
+    kernels::dot(products.as_slice(), products.as_slice()) <= limit * limit
+        || Cholesky::of_upper(room()).is_ok()
 }
 
 /// The factor of the leads' covariance, with the loud moments turned down.

@@ -96,6 +96,7 @@ pub use locked::Locked;
 pub use noise_model::{NoiseModel, Purity};
 pub use passband::Passband;
 use reduction::Reduction;
+pub use reduction::principal_axes;
 
 /// The options of the method that [this module](self) describes.
 ///

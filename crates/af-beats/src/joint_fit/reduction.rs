@@ -58,7 +58,8 @@ impl Reduction {
     /// Also returns the signal: at the low rate, in few enough leads, and with an RMS of 1.
     pub(super) fn new(x: View<'_>, beats: &Beats) -> Result<(Self, Downsampled)> {
         let (resampler, mut signal) = downsample(x, beats.fs())?;
-        let axes = (x.rows() > MOST_LEADS).then(|| principal_axes(&signal, beats)).transpose()?;
+        let axes =
+            (x.rows() > MOST_LEADS).then(|| axes_of(&signal, beats, MOST_LEADS)).transpose()?;
         if let Some(axes) = &axes {
             signal.leads = axes.view().mul(signal.leads.view())?;
         }
@@ -107,8 +108,13 @@ impl Reduction {
     }
 }
 
-/// The orthonormal axes that hold most of the signal, the T-Q intervals counting more than the rest.
-fn principal_axes(signal: &Downsampled, beats: &Beats) -> Result<Matrix> {
+/// The orthonormal axes, up to `count`, that hold most of the signal at 2-32 Hz: one row each, of a
+/// weight for each lead. The T-Q intervals count more than the rest, so that the f-waves are kept.
+pub fn principal_axes(x: View<'_>, beats: &Beats, count: usize) -> Result<Matrix> {
+    axes_of(&downsample(x, beats.fs())?.1, beats, count)
+}
+
+fn axes_of(signal: &Downsampled, beats: &Beats, count: usize) -> Result<Matrix> {
     let (mut band, fs) = (signal.leads.clone(), signal.fs);
     Filter::highpass(2, AXES_HIGHPASS_HZ, fs)?.zero_phase_mirrored(&mut band, fs as usize);
     let sample = |t: usize| (t as f64 * fs / beats.fs()) as usize;
@@ -120,5 +126,5 @@ fn principal_axes(signal: &Downsampled, beats: &Beats) -> Result<Matrix> {
         return Err(af_linalg::Error::Constant.into());
     }
     whole.add_scaled(TQ_WEIGHT * whole.trace() / quiet_power, quiet.view())?;
-    Ok(symmetric_eigen(whole.view())?.vectors.view().row_range(0..MOST_LEADS).to_matrix())
+    Ok(symmetric_eigen(whole.view())?.vectors.view().row_range(0..count).to_matrix())
 }

@@ -8,7 +8,7 @@ use clap::Args;
 
 use crate::failure::Result;
 use crate::input::Reading;
-use crate::settings::Settings;
+use crate::settings::{Settings, jobs};
 use crate::{console, output};
 
 #[derive(Debug, Args)]
@@ -33,10 +33,9 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(crate) fn run(self) -> Result {
-        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
         let run = Cohort::new(self.reading.forcing_leads(self.settings.options()?)?)
             .selection(self.reading.selection()?)
-            .jobs(jobs.unwrap_or(NonZeroUsize::MIN))
+            .jobs(jobs(self.jobs))
             .per_lead(self.per_lead)
             .host(Host::CommandLine)
             .start(&self.paths, &self.output)?;

@@ -1,3 +1,4 @@
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use af_extract::Host;
@@ -6,7 +7,7 @@ use clap::Args;
 
 use crate::failure::Result;
 use crate::input::{Reading, beats};
-use crate::settings::Settings;
+use crate::settings::{Settings, jobs};
 use crate::views::Views;
 use crate::{console, output};
 
@@ -22,6 +23,9 @@ pub(crate) struct Extract {
     /// Use these beats: a WFDB annotation file, or a list of sample numbers from 0
     #[arg(long, value_name = "FILE")]
     beats: Option<PathBuf>,
+    /// The number of threads for a long recording [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
@@ -36,7 +40,7 @@ impl Extract {
         check_outputs(self.output.iter().chain(self.views.files()), &in_use)?;
         options.set_beats(beats(self.beats.as_deref(), &input)?);
 
-        let task = Task::new(options).host(Host::CommandLine);
+        let task = Task::new(options).jobs(jobs(self.jobs)).host(Host::CommandLine);
         let mut run = self.output.iter().fold(task, Task::output).start(input)?;
         console::follow(&mut run)?;
         let (input, result) = run.result()?;

@@ -1,5 +1,6 @@
 use af_bss::Com2;
 
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
@@ -12,7 +13,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Comon (1994)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[MAX_ITERATIONS, TOLERANCE, PROJECTION],
+    parameters: &[MAX_ITERATIONS, TOLERANCE, PROJECTION, COMPONENTS],
     run,
 };
 
@@ -34,5 +35,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
     let com2 = Com2::DEFAULT
         .with_max_iterations(options.get(&MAX_ITERATIONS)?)
         .with_tolerance(options.get(&TOLERANCE)?);
-    Ok(com2.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| com2.extract(x, input.prepared.fs))
 }

@@ -1,5 +1,6 @@
 use af_bss::{Approach, FastIca, Nonlinearity};
 
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer, Number};
@@ -20,6 +21,7 @@ pub(super) const METHOD: Method = Method {
         KURTOSIS_LIMIT,
         EARLY_STOP,
         PROJECTION,
+        COMPONENTS,
     ],
     run,
 };
@@ -92,5 +94,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_tolerance(options.get(&TOLERANCE)?)
         .with_kurtosis_limit(options.get(&KURTOSIS_LIMIT)?)
         .with_early_stop((enough > 0.0).then_some(enough));
-    Ok(ica.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| ica.extract(x, input.prepared.fs))
 }

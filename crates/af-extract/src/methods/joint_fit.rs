@@ -37,6 +37,7 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_denoise(input.options.get(&DENOISE)?)
         .extract(prepared.x.view(), &prepared.beats)?;
     Ok(Output {
+        is_band_limited: true,
         background: Some(fitted.background),
         interference: fitted.interference,
         noise: Some(fitted.noise),

@@ -1,5 +1,6 @@
 use af_bss::{Estimator, KurticDifference};
 
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Choice, Integer};
@@ -12,7 +13,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Phlypo et al.",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[ESTIMATOR, BOOTSTRAP, SEED, MAX_ITERATIONS, PROJECTION],
+    parameters: &[ESTIMATOR, BOOTSTRAP, SEED, MAX_ITERATIONS, PROJECTION, COMPONENTS],
     run,
 };
 
@@ -60,5 +61,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_bootstrap((samples > 0).then_some(samples))
         .with_seed(options.get(&SEED)?)
         .with_max_iterations(options.get(&MAX_ITERATIONS)?);
-    Ok(kurtic.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| kurtic.extract(x, input.prepared.fs))
 }

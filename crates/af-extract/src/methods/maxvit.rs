@@ -1,5 +1,6 @@
 use af_bss::MaxVit;
 
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
@@ -12,7 +13,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Phlypo, Zarzoso and Lemahieu (2010)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[BANDS, SUPPORT, LOWEST, MAX_ITERATIONS, PROJECTION],
+    parameters: &[BANDS, SUPPORT, LOWEST, MAX_ITERATIONS, PROJECTION, COMPONENTS],
     run,
 };
 
@@ -48,5 +49,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_support_hz(options.get(&SUPPORT)?)
         .with_lowest_hz(options.get(&LOWEST)?)
         .with_max_iterations(options.get(&MAX_ITERATIONS)?);
-    Ok(maxvit.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| maxvit.extract(x, input.prepared.fs))
 }

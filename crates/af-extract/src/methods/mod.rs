@@ -2,6 +2,7 @@
 
 mod average_beat;
 mod com2;
+mod components;
 mod fastica;
 mod joint_fit;
 mod kurtic_difference;
@@ -63,6 +64,8 @@ pub(crate) struct Output {
     pub(crate) activity: Activity,
     pub(crate) convergence: Convergence,
     pub(crate) warnings: Vec<Notice>,
+    /// Whether the activity holds nothing from 50 Hz up.
+    pub(crate) is_band_limited: bool,
     /// Of a method that filters out noise: the activity before it did.
     pub(crate) background: Option<Matrix>,
     /// Of such a method: what single electrodes had added, and its model of the noise.
@@ -115,6 +118,7 @@ impl Output {
             activity,
             convergence,
             warnings: warning.into_iter().collect(),
+            is_band_limited: false,
             background: None,
             interference: None,
             noise: None,

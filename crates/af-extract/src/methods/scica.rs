@@ -1,6 +1,7 @@
 use af_bss::{Constraint, Reference, Scica};
 
 use super::com2::{MAX_ITERATIONS, TOLERANCE};
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Result;
@@ -11,7 +12,7 @@ pub(super) const SOFT_PCA: Method = Method {
     reference: "Bonizzi, Phlypo, Zarzoso, Meste and Fred",
     fewest_leads: 2,
     fewest_beats: 2,
-    parameters: &[MAX_ITERATIONS, TOLERANCE, PROJECTION],
+    parameters: &[MAX_ITERATIONS, TOLERANCE, PROJECTION, COMPONENTS],
     run: |input| run(input, Constraint::Soft, Reference::Pca),
 };
 
@@ -42,5 +43,5 @@ fn run(input: &Input<'_>, constraint: Constraint, reference: Reference) -> Resul
         .with_max_iterations(options.get(&MAX_ITERATIONS)?)
         .with_tolerance(options.get(&TOLERANCE)?);
     let quiet = input.prepared.tq_intervals(&input.prepared.beats);
-    Ok(scica.extract(input.prepared.x.view(), input.prepared.fs, &quiet)?.into())
+    separate(input, |x| scica.extract(x, input.prepared.fs, &quiet))
 }

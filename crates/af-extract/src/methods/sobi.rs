@@ -1,5 +1,6 @@
 use af_bss::Sobi;
 
+use super::components::{COMPONENTS, separate};
 use super::projection::PROJECTION;
 use super::{Input, Method, Output};
 use crate::Values::{Integer, Number};
@@ -12,7 +13,7 @@ pub(super) const METHOD: Method = Method {
     reference: "Belouchrani et al. (1997)",
     fewest_leads: 2,
     fewest_beats: 0,
-    parameters: &[LAGS, LAG_STEP, MAX_ITERATIONS, TOLERANCE, PROJECTION],
+    parameters: &[LAGS, LAG_STEP, MAX_ITERATIONS, TOLERANCE, PROJECTION, COMPONENTS],
     run,
 };
 
@@ -48,5 +49,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_lag_step_s(options.get(&LAG_STEP)?)
         .with_max_iterations(options.get(&MAX_ITERATIONS)?)
         .with_tolerance(options.get(&TOLERANCE)?);
-    Ok(sobi.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| sobi.extract(x, input.prepared.fs))
 }

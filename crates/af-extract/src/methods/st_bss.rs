@@ -1,5 +1,6 @@
 use af_bss::StBss;
 
+use super::components::{COMPONENTS, separate};
 use super::fastica::{KURTOSES, MAX_ITERATIONS, NONLINEARITY, TOLERANCE, nonlinearity};
 use super::projection::PROJECTION;
 use super::sobi::{LAG_STEP, LAGS};
@@ -21,6 +22,7 @@ pub(super) const METHOD: Method = Method {
         MAX_ITERATIONS,
         TOLERANCE,
         PROJECTION,
+        COMPONENTS,
     ],
     run,
 };
@@ -41,5 +43,5 @@ fn run(input: &Input<'_>) -> Result<Output> {
         .with_nonlinearity(nonlinearity(input))
         .with_max_iterations(options.get(&MAX_ITERATIONS)?)
         .with_tolerance(options.get(&TOLERANCE)?);
-    Ok(st_bss.extract(input.prepared.x.view(), input.prepared.fs)?.into())
+    separate(input, |x| st_bss.extract(x, input.prepared.fs))
 }

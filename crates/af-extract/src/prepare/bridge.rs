@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use af_linalg::{Cholesky, Matrix, View, gram, project};
 
-use super::ranges::{complement, merged};
+use super::ranges::{complement, merged, total};
 use super::screen::{Lead, State};
 
 /// A gap up to this long is interpolated from its own lead.
@@ -100,9 +100,15 @@ pub(super) fn changes(x: View<'_>, unknown: &[Range<usize>], fs: f64) -> Option<
     let known = complement(unknown, x.cols());
     let spans = known.iter().filter(|range| range.len() > lag);
     let earlier: Vec<Range<usize>> = spans.map(|range| range.start..range.end - lag).collect();
-    let mut changes = x.columns(lag..x.cols()).join_columns(&earlier);
-    changes.add_scaled(-1.0, x.join_columns(&earlier).view()).ok()?;
-    Some(changes).filter(|_| !earlier.is_empty())
+    let count = total(&earlier);
+    let mut changes = Vec::with_capacity(x.rows() * count);
+    for row in x.iter_rows() {
+        for span in &earlier {
+            changes
+                .extend(row[span.start + lag..].iter().zip(&row[span.clone()]).map(|(a, b)| a - b));
+        }
+    }
+    Matrix::from_vec(x.rows(), count, changes).ok().filter(|_| count > 0)
 }
 
 /// The weights that best give one row from others, outside the `unknown` samples.

@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use af_dsp::{Complex, Welch};
+use af_dsp::{Complex, Welch, phasor};
 use af_linalg::{Matrix, View, kernels, stats};
 
 use crate::Result;
@@ -19,6 +19,10 @@ const NEIGHBOURS_HZ: (f64, f64) = (1.25, 7.0);
 const FUNDAMENTAL_HZ: (f64, f64) = (2.5, 12.0);
 const FUNDAMENTAL_SHARE: f64 = 0.3;
 const MOST_LINES: usize = 4;
+/// Most records have no line, which a look at this rate or a little above shows for less. Aliases
+/// raise the floor there, so this share of the usual ratio calls for a closer look.
+const GLANCE_HZ: f64 = 120.0;
+const GLANCE_SHARE: f64 = 0.5;
 const SPECTRUM_WINDOW_S: f64 = 2.0;
 /// The size and phase of a line above the atrial band are followed at this pace.
 const FOLLOWING_S: f64 = 1.5;
@@ -65,9 +69,14 @@ fn folded_harmonics(hz: f64, fs: f64) -> impl Iterator<Item = f64> {
 
 /// Takes the lines out of conditioned leads, and returns their frequencies.
 pub(super) fn remove(x: &mut Matrix, fs: f64, hum: Option<Hum>) -> Result<Vec<f64>> {
+    let (glance, glance_fs) = super::coarse(x.view(), fs, GLANCE_HZ);
+    let hint = Changes::of(glance.view(), glance_fs).towering_line(GLANCE_SHARE * TOWERING)?;
+    if hint.is_none() && hum.is_none() {
+        return Ok(Vec::new());
+    }
     let (mut removed, mut changes) = (Vec::new(), Changes::of(x.view(), fs));
     while removed.len() < MOST_LINES {
-        let Some(line) = changes.towering_line()? else { break };
+        let Some(line) = changes.towering_line(TOWERING)? else { break };
         let hz = changes.refined(line);
         if changes.has_fundamental(hz) {
             break;
@@ -123,29 +132,26 @@ impl Changes {
         Self { weighted, weights, lag, fs }
     }
 
-    /// The strongest line that towers over its neighbourhood.
-    fn towering_line(&self) -> Result<Option<f64>> {
+    /// The strongest line that has `ratio` times the power of anything in its neighbourhood.
+    fn towering_line(&self, ratio: f64) -> Result<Option<f64>> {
         let window = ((SPECTRUM_WINDOW_S * self.fs) as usize).min(self.weights.len());
         let welch = Welch::new(self.fs, window, window.next_power_of_two())?;
-        let mut spectra = self.weighted.iter_rows().map(|lead| welch.spectrum(lead));
-        let Some(first) = spectra.next() else { return Ok(None) };
-        let mut power = first.density().to_vec();
-        spectra.for_each(|spectrum| kernels::add_scaled(&mut power, 1.0, spectrum.density()));
-        let hertz = |bin: usize| bin as f64 * first.resolution();
+        let spectrum = welch.total_spectrum(self.weighted.view());
+        let power = spectrum.density();
+        let hertz = |bin: usize| bin as f64 * spectrum.resolution();
         let towers = |&bin: &usize| {
             let (hz, (near, far)) = (hertz(bin), NEIGHBOURS_HZ);
-            let mut around = first.bins(hz - far, hz - near).chain(first.bins(hz + near, hz + far));
-            around.all(|other| power[bin] > TOWERING * power[other])
+            let mut around =
+                spectrum.bins(hz - far, hz - near).chain(spectrum.bins(hz + near, hz + far));
+            around.all(|other| power[bin] > ratio * power[other])
         };
-        let lines = first.bins(SOUGHT_HZ.0, SOUGHT_HZ.1.min(0.48 * self.fs)).filter(towers);
+        let lines = spectrum.bins(SOUGHT_HZ.0, SOUGHT_HZ.1.min(0.48 * self.fs)).filter(towers);
         Ok(lines.max_by(|&a, &b| power[a].total_cmp(&power[b])).map(hertz))
     }
 
     /// A cosine and a sine over so many samples.
     fn waves(&self, hz: f64, count: usize) -> [Vec<f64>; 2] {
-        let turn = Complex::from_polar(1.0, TAU * hz / self.fs);
-        let phasors = std::iter::successors(Some(Complex::new(1.0, 0.0)), |z| Some(z * turn));
-        let (cosine, sine) = phasors.take(count).map(|z| (z.re, z.im)).unzip();
+        let (cosine, sine) = phasor(hz / self.fs, count).iter().map(|z| (z.re, z.im)).unzip();
         [cosine, sine]
     }
 

@@ -94,12 +94,12 @@ pub(crate) fn filtered(
     Ok(signal)
 }
 
-/// The means of equal runs of samples, and their rate.
-fn coarse(x: View<'_>, fs: f64) -> (Matrix, f64) {
-    let step = ((fs / COARSE_HZ) as usize).max(1);
-    let mut coarse = Matrix::zeros(x.rows(), x.cols() / step);
+/// The means of equal runs of samples, and their rate, which is `least_hz` or a little above.
+fn coarse(x: View<'_>, fs: f64, least_hz: f64) -> (Matrix, f64) {
+    let step = ((fs / least_hz) as usize).max(1);
+    let (mut coarse, share) = (Matrix::zeros(x.rows(), x.cols() / step), 1.0 / step as f64);
     for (means, lead) in coarse.iter_rows_mut().zip(x.iter_rows()) {
-        let runs = lead.chunks_exact(step).map(|run| run.iter().sum::<f64>() / step as f64);
+        let runs = lead.chunks_exact(step).map(|run| share * run.iter().sum::<f64>());
         means.iter_mut().zip(runs).for_each(|(mean, value)| *mean = value);
     }
     (coarse, fs / step as f64)
@@ -120,7 +120,7 @@ impl Prepared {
     pub(crate) fn new(recording: &Recording, options: &Options) -> Result<Self> {
         let (fs, names) = (recording.fs(), recording.leads());
         let mut repaired = Repaired::of_ecg(recording, options)?;
-        let (coarse, coarse_fs) = coarse(repaired.all.view(), fs);
+        let (coarse, coarse_fs) = coarse(repaired.all.view(), fs, COARSE_HZ);
         let with_beats = |repaired: &Repaired| -> Result<_> {
             let basis = repaired.basis(options.get(&REDUCE)?)?;
             let beats = find_beats(basis.x.view(), fs, options)?;

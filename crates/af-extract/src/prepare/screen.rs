@@ -105,16 +105,17 @@ fn level_runs(x: &[f64], shortest: usize, wanted: impl Fn(f64) -> bool) -> Vec<R
 pub(super) fn extremes(x: &[f64]) -> (f64, f64) {
     const LANES: usize = 8;
     let (blocks, rest) = x.as_chunks::<LANES>();
-    let (mut low, mut high) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-    vectorized(
+    let (low, high) = vectorized(
         #[inline(always)]
         || {
+            let (mut low, mut high) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
             for block in blocks {
                 for k in 0..LANES {
                     low[k] = if block[k] < low[k] { block[k] } else { low[k] };
                     high[k] = if block[k] > high[k] { block[k] } else { high[k] };
                 }
             }
+            (low, high)
         },
     );
     let low = low.iter().chain(rest).fold(f64::INFINITY, |a, &b| a.min(b));
@@ -124,7 +125,10 @@ pub(super) fn extremes(x: &[f64]) -> (f64, f64) {
 /// The runs of one value that no live electrode gives.
 fn flat_runs(x: &[f64], fs: f64) -> Vec<Range<usize>> {
     let long = level_runs(x, (FLAT_S * fs) as usize, f64::is_finite);
-    let repeats = x.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    let repeats: usize = vectorized(
+        #[inline(always)]
+        || x.iter().zip(&x[1..]).map(|(a, b)| usize::from(a == b)).sum(),
+    );
     let chance = repeats.saturating_sub(total(&long)) as f64 / (x.len() - total(&long)) as f64;
     let shortest = (UNLIKELY / -chance.max(LEAST_REPEATS).ln()).min(FLAT_S * fs);
     let mut runs = level_runs(x, (shortest as usize).max(3), f64::is_finite);
@@ -147,8 +151,10 @@ fn inspect(x: &[f64], fs: f64) -> Lead {
     let (low, high) = (present.iter().map(|range| extremes(&x[range.clone()])))
         .fold((f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)));
     let first = present.first().map_or(0, |range| range.start);
-    let changes = x[first..].windows(2).take(STEP_SAMPLES).map(|pair| (pair[1] - pair[0]).abs());
-    let step = changes.fold(f64::INFINITY, |least, c| if c > 0.0 && c < least { c } else { least });
+    let change =
+        |pair: &[f64]| if pair[0] == pair[1] { f64::NAN } else { (pair[1] - pair[0]).abs() };
+    let (step, _) =
+        extremes(&x[first..].windows(2).take(STEP_SAMPLES).map(change).collect::<Vec<_>>());
     let mut clipped = level_runs(x, ((CLIP_S * fs) as usize).max(3), |v| v == low || v == high);
     // A rounded peak can be level too, but it is not entered in a leap.
     let leap = |a: usize, b: usize| {

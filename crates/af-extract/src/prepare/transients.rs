@@ -130,10 +130,15 @@ impl Scale {
     fn abruptness(self, x: &[f64]) -> Vec<f64> {
         let (h, mut out) = (self.of(STEP_S), vec![0.0; x.len()]);
         let taps = x.iter().zip(&x[h..]).zip(&x[2 * h..]).zip(&x[3 * h..]).zip(&x[4 * h..]);
-        for (out, ((((a, b), c), d), e)) in out[2 * h..].iter_mut().zip(taps) {
-            // The maximum makes 0 of a NaN.
-            *out = ((a + e - 4.0 * (b + d)) * (1.0 / 6.0) + c).abs().max(0.0);
-        }
+        kernels::vectorized(
+            #[inline(always)]
+            || {
+                for (out, ((((a, b), c), d), e)) in out[2 * h..].iter_mut().zip(taps) {
+                    // The maximum makes 0 of a NaN.
+                    *out = ((a + e - 4.0 * (b + d)) * (1.0 / 6.0) + c).abs().max(0.0);
+                }
+            },
+        );
         out
     }
 
@@ -153,16 +158,17 @@ impl Scale {
         let abruptness: Vec<_> = used.iter().map(|&lead| self.abruptness(x.row(lead))).collect();
         // At a low rate a QRS complex is itself abrupt.
         let qrs_share = QRS_ABRUPTNESS * h as f64 / (STEP_S * self.fs);
+        let [longest_reach, qrs_reach] = [LONGEST_REACH_S, NEAR_S].map(|seconds| self.of(seconds));
         let mut peaks: Vec<(usize, usize)> = Vec::new();
         for (k, own) in abruptness.iter().enumerate() {
-            let near = |t: usize, seconds| widened(&(t..t + 1), self.of(seconds), length);
+            let near = |t: usize, reach| widened(&(t..t + 1), reach, length);
             let is_peak = |&t: &usize| {
-                own[t] > LEAST_EVENT.0 * self.height
-                    && own[near(t, LONGEST_REACH_S)].iter().all(|&other| other <= own[t])
-                    && own[t] > qrs_share * swing(&x.row(used[k])[near(t, NEAR_S)])
+                own[near(t, longest_reach)].iter().all(|&other| other <= own[t])
+                    && own[t] > qrs_share * swing(&x.row(used[k])[near(t, qrs_reach)])
                     && self.contrast(own, t) > OVER_NOISE.0
             };
-            peaks.extend((0..length).filter(is_peak).map(|t| (k, t)));
+            let abrupt = kernels::positions_above(own, LEAST_EVENT.0 * self.height);
+            peaks.extend(abrupt.into_iter().filter(is_peak).map(|t| (k, t)));
         }
         peaks.sort_by(|a, b| abruptness[b.0][b.1].total_cmp(&abruptness[a.0][a.1]));
 
@@ -250,6 +256,9 @@ impl Scale {
 
     fn level_slow_steps(self, x: &mut [f64]) -> Vec<Range<usize>> {
         let (width, mut steps, mut t) = (self.of(SLOW_STEP_S), Vec::new(), 0);
+        if swing(x) <= SLOW_STEP * self.height {
+            return steps;
+        }
         let change = |x: &[f64], t: usize| (x[t + width] - x[t]).abs().max(0.0);
         while t + 2 * width < x.len() {
             if change(x, t) > SLOW_STEP * self.height {

@@ -16,6 +16,7 @@ mod median;
 mod notices;
 mod overview;
 mod window;
+mod workers;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -24,11 +25,16 @@ use af_linalg::{Matrix, View};
 use af_record::{Message, Recording, tidy_lead_names};
 use af_rhythm::Assessment;
 
-use crate::contain::contained;
 use crate::{Error, Extraction, Extractor, Options, Result};
 use layout::Layout;
 use overview::Overview;
 pub use window::Window;
+use workers::{Strip, Workers};
+
+/// Each job gets about this many windows at a time, so that it seldom waits for another,
+const WINDOWS_PER_JOB: usize = 12;
+/// as long as all of them hold no more than this many samples.
+const MOST_VALUES: usize = 1 << 21;
 
 /// Extracts the atrial activity of an ECG that arrives in chunks.
 ///
@@ -55,9 +61,7 @@ pub use window::Window;
 /// ```
 #[derive(Debug)]
 pub struct Stream {
-    options: Options,
-    /// With the supplied beats of the current window only.
-    extractor: Extractor,
+    workers: Workers,
     fs: f64,
     leads: Vec<String>,
     layout: Layout,
@@ -95,12 +99,16 @@ impl Stream {
         leads: &[impl AsRef<str>],
         delay_s: f64,
     ) -> Result<Self> {
-        check(&options, fs, leads.len())?;
+        Self::of(&Extractor::new(options), fs, leads, delay_s)
+    }
+
+    fn of(extractor: &Extractor, fs: f64, leads: &[impl AsRef<str>], delay_s: f64) -> Result<Self> {
+        let options = extractor.options();
+        check(options, fs, leads.len())?;
         options.measured_among(&tidy_lead_names(leads))?;
         Ok(Self {
             layout: Layout::new(delay_s, fs)?,
-            extractor: Extractor::for_windows(options.clone()),
-            options,
+            workers: Workers::like(extractor),
             fs,
             input: vec![VecDeque::new(); leads.len()],
             output: vec![VecDeque::new(); leads.len()],
@@ -141,30 +149,57 @@ impl Stream {
         self.layout.delay() as f64 / self.fs
     }
 
+    /// The samples in a chunk that keeps every job busy: those of one window, if there is one job.
+    pub fn chunk_samples(&self) -> usize {
+        self.windows_at_once() * self.layout.hop
+    }
+
+    fn windows_at_once(&self) -> usize {
+        let fitting = MOST_VALUES / (self.leads.len() * self.layout.window);
+        match self.workers.jobs() {
+            1 => 1,
+            jobs => jobs.saturating_mul(WINDOWS_PER_JOB).min(fitting.max(2)),
+        }
+    }
+
     /// Takes any number of samples: mV, one row per lead, NaN where missing.
     ///
     /// A window that cannot be processed is no error. It is marked, and its output is missing.
-    pub fn push(&mut self, mut samples: View<'_>) -> Result<()> {
+    pub fn push(&mut self, samples: View<'_>) -> Result<()> {
+        self.push_while(samples, || ())
+    }
+
+    /// The same, but this thread first does `meanwhile` while the other jobs begin: the time to
+    /// write the last output and to read the next chunk.
+    pub fn push_while<T>(
+        &mut self,
+        mut samples: View<'_>,
+        meanwhile: impl FnOnce() -> T,
+    ) -> Result<T> {
         if self.flushed {
             return Err(Error::Flushed);
         } else if samples.rows() != self.leads.len() {
             return Err(Error::ChunkLeads { found: samples.rows(), expected: self.leads.len() });
         }
+        let mut due = Vec::new();
         while samples.cols() > 0 {
-            let due = self.settled + self.layout.delay();
-            let count = samples.cols().min(due - self.pushed);
+            let start = self.settled + due.len() * self.layout.hop;
+            let count = samples.cols().min(start + self.layout.delay() - self.pushed);
             for (held, row) in self.input.iter_mut().zip(samples.iter_rows()) {
                 held.drain(..(held.len() + count).saturating_sub(self.layout.window));
                 held.extend(&row[..count]);
             }
             self.overview.count_missing(samples.columns(0..count));
             self.pushed += count;
-            if self.pushed == due {
-                self.settle(self.settled + self.layout.hop);
+            if self.pushed == start + self.layout.delay() {
+                if due.len() == self.windows_at_once() {
+                    self.work(std::mem::take(&mut due), || ());
+                }
+                due.push(self.latest_strip(start..start + self.layout.hop));
             }
             samples = samples.columns(count..samples.cols());
         }
-        Ok(())
+        Ok(self.work(due, meanwhile))
     }
 
     /// Ends the input, and makes the rest of the output available.
@@ -172,7 +207,7 @@ impl Stream {
     /// If no window at all could be processed, the error says why.
     pub fn flush(&mut self) -> Result<()> {
         if self.settled < self.pushed {
-            self.settle(self.pushed);
+            self.work(vec![self.latest_strip(self.settled..self.pushed)], || ());
         }
         self.flushed = true;
         self.overview.check()
@@ -200,16 +235,36 @@ impl Stream {
     ///
     /// The result has no samples: those come from [`Stream::pull`].
     pub fn pull_result(&mut self) -> Result<Extraction> {
-        let mut result = self.overview.result(&self.options, self.fs, &self.leads)?;
+        let mut result = self.overview.result(self.workers.options(), self.fs, &self.leads)?;
         result.sample_count = self.settled;
         window::attach(std::mem::take(&mut self.windows).into(), &mut result);
         Ok(result)
     }
 
-    /// Runs the window that ends with the input, and makes the output final up to `end`.
-    fn settle(&mut self, end: usize) {
-        let (hop, origin) = (self.settled..end, self.pushed - self.input[0].len());
-        let (mut outcome, mut assessment) = match self.extract(origin..self.pushed) {
+    /// The window that ends with the input.
+    fn latest_strip(&self, hop: Range<usize>) -> Strip {
+        let samples = oldest(&self.input, self.input[0].len());
+        Strip { span: self.pushed - samples.cols()..self.pushed, hop, samples }
+    }
+
+    fn work<T>(&mut self, strips: Vec<Strip>, meanwhile: impl FnOnce() -> T) -> T {
+        let places: Vec<_> = strips.iter().map(|it| (it.span.clone(), it.hop.clone())).collect();
+        let (outcomes, value) = self.workers.extract(strips, (self.fs, &self.leads), meanwhile);
+        for ((span, hop), outcome) in places.into_iter().zip(outcomes) {
+            self.settle(span, hop, outcome);
+        }
+        value
+    }
+
+    /// Makes the output final up to the end of a window's hop.
+    fn settle(
+        &mut self,
+        span: Range<usize>,
+        hop: Range<usize>,
+        found: Result<(Extraction, Assessment)>,
+    ) {
+        let (origin, end) = (span.start, hop.end);
+        let (mut outcome, mut assessment) = match found {
             Ok((found, assessment)) => (Ok(found), assessment),
             Err(error) => (Err(error), Assessment::default()),
         };
@@ -233,20 +288,16 @@ impl Stream {
         if let Some(fading) = &self.fading {
             layout::cross_fade(fading, &mut samples);
         }
-        self.fading = part(end..(end + self.layout.fade).min(self.pushed));
+        self.fading = part(end..(end + self.layout.fade).min(span.end));
         self.output.iter_mut().zip(samples.iter_rows()).for_each(|(held, row)| held.extend(row));
         self.settled = end;
     }
+}
 
-    fn extract(&mut self, span: Range<usize>) -> Result<(Extraction, Assessment)> {
-        if let Some(beats) = self.options.beats() {
-            let later = &beats[beats.partition_point(|&beat| beat < span.start)..];
-            let inside = later.iter().take_while(|&&beat| beat < span.end);
-            self.extractor.options.set_beats(Some(inside.map(|beat| beat - span.start).collect()));
-        }
-        let recording = Recording::new(oldest(&self.input, span.len()), self.fs)?;
-        let recording = recording.with_leads(&self.leads)?;
-        contained(|| self.extractor.extract_strip(&recording))
+impl Extractor {
+    /// A stream that works as this extractor does on a long recording, with as many jobs.
+    pub fn stream(&self, fs: f64, leads: &[impl AsRef<str>]) -> Result<Stream> {
+        Stream::of(self, fs, leads, Stream::DEFAULT_DELAY_S)
     }
 }
 
@@ -261,21 +312,27 @@ fn check(options: &Options, fs: f64, leads: usize) -> Result<()> {
 fn oldest(leads: &[VecDeque<f64>], count: usize) -> Matrix {
     let mut samples = Matrix::zeros(leads.len(), count);
     for (row, held) in samples.iter_rows_mut().zip(leads) {
-        row.iter_mut().zip(held).for_each(|(sample, value)| *sample = *value);
+        let (front, back) = held.as_slices();
+        let (early, late) = row.split_at_mut(front.len().min(count));
+        early.copy_from_slice(&front[..early.len()]);
+        late.copy_from_slice(&back[..late.len()]);
     }
     samples
 }
 
 /// The result of a recording that is too long for one strip; `None` for any other.
-pub(crate) fn in_windows(recording: &Recording, options: &Options) -> Result<Option<Extraction>> {
+pub(crate) fn in_windows(
+    recording: &Recording,
+    extractor: &Extractor,
+) -> Result<Option<Extraction>> {
     if recording.duration_s() <= Stream::LONGEST_STRIP_S {
         return Ok(None);
     }
     let (samples, length) = (recording.samples(), recording.sample_count());
-    let stream = Stream::new(options.clone(), recording.fs(), recording.leads())?;
+    let stream = extractor.stream(recording.fs(), recording.leads())?;
     let mut stream = stream.with_messages(recording.messages().to_vec());
     let (mut atrial, mut filled) = (Matrix::zeros(samples.rows(), length), 0);
-    let step = stream.layout.hop;
+    let step = stream.chunk_samples();
     for start in (0..length).step_by(step) {
         stream.push(samples.columns(start..start + step))?;
         if start + step >= length {

@@ -7,6 +7,7 @@ use super::figures::{Figures, Tier};
 use super::median::Medians;
 use super::notices::{Notices, clock};
 use super::window::{AMPLITUDES, Window, findings};
+use crate::prepare::total;
 use crate::{
     Convergence, Error, Extraction, Measure, Message, Notice, Options, Result, Rhythm, Verdict,
 };
@@ -59,7 +60,7 @@ impl Overview {
     /// Windows overlap, so their own counts would not add up.
     pub(super) fn count_missing(&mut self, samples: View<'_>) {
         for (missing, row) in self.missing.iter_mut().zip(samples.iter_rows()) {
-            *missing += row.iter().filter(|value| !value.is_finite()).count();
+            *missing += total(&af_record::gaps(row));
         }
     }
 

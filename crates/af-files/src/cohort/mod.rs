@@ -48,8 +48,9 @@ impl Cohort {
         Self { selection, ..self }
     }
 
-    /// The number of records to work on at once. The table does not depend on it. Each job after
-    /// the first is a thread, which ends before the call that started it returns.
+    /// The number of records to work on at once. Jobs beyond the records share the windows of long
+    /// ones. The table does not depend on it. Each job after the first is a thread, which ends
+    /// before the call that started it returns.
     pub fn jobs(self, jobs: NonZeroUsize) -> Self {
         Self { jobs, ..self }
     }
@@ -81,8 +82,12 @@ impl Cohort {
         let waiting: VecDeque<_> = records.iter().filter(|it| !journal.has(it)).cloned().collect();
         let progress = Progress { done: records.len() - waiting.len(), total: records.len() };
         let file = Arc::new(OpenFile::default());
-        let worker = |_| Worker::new(self.clone(), file.clone());
-        let workers = (0..self.jobs.get().min(waiting.len())).map(worker).collect();
+        let count = self.jobs.get().min(waiting.len());
+        let worker = |_| {
+            let share = NonZeroUsize::new(self.jobs.get() / count).unwrap_or(NonZeroUsize::MIN);
+            Worker::new(self.clone().jobs(share), file.clone())
+        };
+        let workers = (0..count).map(worker).collect();
         let ledger = Mutex::new(Ledger { waiting, journal, progress, failed: false });
         Ok(CohortRun { table, records, workers, ledger })
     }

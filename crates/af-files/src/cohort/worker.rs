@@ -21,10 +21,16 @@ pub(super) struct Worker {
     open: Option<(Input, Pass)>,
 }
 
+fn extractor(cohort: &Cohort) -> Extractor {
+    Extractor::new(cohort.options.clone())
+        .with_jobs(cohort.jobs)
+        .with_lead_measures(cohort.per_lead)
+}
+
 impl Worker {
+    /// The cohort's jobs are this worker's own share.
     pub(super) fn new(cohort: Cohort, file: Arc<OpenFile>) -> Self {
-        let extractor = Extractor::new(cohort.options.clone());
-        Self { cohort, extractor, file, record: None, open: None }
+        Self { extractor: extractor(&cohort), cohort, file, record: None, open: None }
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -46,7 +52,7 @@ impl Worker {
             Ok(Ok(entry)) => return entry,
             Ok(Err(error)) => error.message().worded(self.cohort.host),
             Err(_) => {
-                self.extractor = Extractor::new(self.cohort.options.clone());
+                self.extractor = extractor(&self.cohort);
                 "afx itself failed on this record; please report it".to_owned()
             }
         };

@@ -4,7 +4,7 @@ use af_dsp::Fft;
 use af_linalg::{Matrix, kernels, stats};
 
 use super::strip::Strip;
-use super::{Features, fisher, largest, log_above, mean};
+use super::{Features, fisher, largest, log_above};
 use crate::Result;
 
 /// The rates of flutter, a little beyond 150 and 360 a minute.
@@ -28,10 +28,11 @@ const LEAST_OVERLAP: f64 = 0.15;
 struct Lines(Vec<Vec<f64>>);
 
 impl Lines {
-    fn of(x: &Matrix, fft: &Fft, open_samples: usize) -> Self {
+    /// In the first so many bins.
+    fn of(x: &Matrix, fft: &Fft, bins: usize, open_samples: usize) -> Self {
         let shares = |row: &[f64]| {
             let whole = kernels::dot(row, row) * open_samples as f64 / 2.0 + f64::MIN_POSITIVE;
-            fft.forward(row).iter().map(|bin| bin.norm_sqr() / whole).collect()
+            fft.forward(row).iter().take(bins).map(|bin| bin.norm_sqr() / whole).collect()
         };
         Self(x.iter_rows().map(shares).collect())
     }
@@ -53,12 +54,18 @@ impl Lines {
     }
 }
 
-/// The correlation of a masked row with itself `lag` samples later, where both are open.
-fn self_likeness(row: &[f64], squares: &[f64], open: &[f64], lag: usize) -> f64 {
-    let shifted = |a: &[f64], b: &[f64]| kernels::dot(&a[lag..], &b[..b.len() - lag]);
-    let power = shifted(squares, open) + shifted(open, squares) + f64::MIN_POSITIVE;
-    let overlap = shifted(open, open) / open.len() as f64;
-    2.0 * shifted(row, row) / power * (overlap / LEAST_OVERLAP).min(1.0)
+/// The highest correlation of any masked row with itself `lag` samples later, where both are open.
+fn self_likeness(x: &Matrix, squares: &Matrix, open: &[f64], lag: usize) -> f64 {
+    let shifted = |row: &[f64]| kernels::dot(&row[lag..], row);
+    // How many open samples lie so far from each.
+    let mut partners = [&open[lag..], &vec![0.0; lag]].concat();
+    kernels::add_scaled(&mut partners[lag..], 1.0, open);
+    let in_lead = |(row, squares)| {
+        2.0 * shifted(row) / (kernels::dot(squares, &partners) + f64::MIN_POSITIVE)
+    };
+    let overlap = shifted(open) / open.len() as f64;
+    largest(x.iter_rows().zip(squares.iter_rows()).map(in_lead))
+        * (overlap / LEAST_OVERLAP).min(1.0)
 }
 
 /// The slope of each lead, in which flutter waves outweigh T waves.
@@ -76,13 +83,15 @@ fn unrest(slope: &[f64], open: &[bool]) -> f64 {
     log_above((stats::quantile(&mut sizes, 0.25) / stats::rms(&sizes)).max(0.0), 0.02)
 }
 
-/// The length of the slope over all leads, each at unit size. In flutter it never stops.
-fn speed(slopes: &Matrix) -> Vec<f64> {
-    let sizes: Vec<f64> =
-        slopes.iter_rows().map(|row| stats::rms(row) + f64::MIN_POSITIVE).collect();
-    let at =
-        |t: usize| mean(slopes.iter_rows().zip(&sizes).map(|(row, size)| (row[t] / size).powi(2)));
-    (0..slopes.cols()).map(|t| at(t).sqrt()).collect()
+/// The length of the slope over all leads, each at unit size, from its squares. In flutter it never
+/// stops.
+fn speed(squares: &Matrix) -> Vec<f64> {
+    let mut sums = vec![0.0; squares.cols()];
+    for row in squares.iter_rows() {
+        let whole = squares.rows() as f64 * stats::mean(row) + f64::MIN_POSITIVE;
+        kernels::add_scaled(&mut sums, 1.0 / whole, row);
+    }
+    sums.into_iter().map(f64::sqrt).collect()
 }
 
 /// The features, and the likeliest fundamental in Hz.
@@ -92,27 +101,28 @@ pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<(Feature
     let remainder = strip.masked(strip.filtered(remainder.clone(), BAND_HZ)?);
     let open: Vec<f64> = strip.open.iter().map(|&open| f64::from(open)).collect();
     let fft = Fft::new(FFT_SIZE.max(open.len().next_power_of_two()))?;
+    let bin = |hz: f64| (hz * fft.size() as f64 / strip.fs) as usize;
+    let (bins, open_samples) = (HARMONICS * bin(FLUTTER_HZ.1) + 2, kernels::sum(&open) as usize);
     let [of_ecg, of_remainder] =
-        [&slopes, &remainder].map(|x| Lines::of(x, &fft, kernels::sum(&open) as usize));
+        [&slopes, &remainder].map(|x| Lines::of(x, &fft, bins, open_samples));
 
     let lowest_hz =
         (LEAST_WAVES_PER_BEAT / strip.median_interval_s).clamp(FLUTTER_HZ.0, FLUTTER_HZ.1);
-    let bin = |hz: f64| (hz * fft.size() as f64 / strip.fs) as usize;
-    let best = |merit: &dyn Fn(usize) -> f64| {
-        let merits = (bin(lowest_hz)..=bin(FLUTTER_HZ.1)).map(|bin| (merit(bin), bin));
+    let candidates = bin(lowest_hz)..=bin(FLUTTER_HZ.1);
+    let merits: Vec<_> =
+        candidates.map(|bin| (bin, of_ecg.merit(bin), of_remainder.merit(bin))).collect();
+    let best = |merit: fn(f64, f64) -> f64| {
+        let merits = merits.iter().map(|&(bin, ecg, remainder)| (merit(ecg, remainder), bin));
         merits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(bin(lowest_hz), |(_, bin)| bin)
     };
-    let (in_ecg, in_remainder) =
-        (best(&|bin| of_ecg.merit(bin)), best(&|bin| of_remainder.merit(bin)));
-    let in_both = best(&|bin| of_ecg.merit(bin) + of_remainder.merit(bin));
+    let (in_ecg, in_remainder) = (best(|ecg, _| ecg), best(|_, remainder| remainder));
+    let in_both = best(|ecg, remainder| ecg + remainder);
 
     let lag = |hz: f64| ((strip.fs / hz) as usize).min(open.len());
-    let in_lead = |row: &[f64]| {
-        let squares: Vec<f64> = row.iter().map(|value| value * value).collect();
-        let lags = lag(FLUTTER_HZ.1)..=lag(lowest_hz);
-        largest(lags.map(|lag| self_likeness(row, &squares, &open, lag)))
-    };
-    let repetition = largest(slopes.iter_rows().map(in_lead));
+    let mut squares = slopes.clone();
+    squares.as_mut_slice().iter_mut().for_each(|value| *value *= *value);
+    let lags = lag(FLUTTER_HZ.1)..=lag(lowest_hz);
+    let repetition = largest(lags.map(|lag| self_likeness(&slopes, &squares, &open, lag)));
     let found_hz = in_both as f64 * strip.fs / fft.size() as f64;
     let periodic = largest(of_remainder.combs(in_remainder));
     let share = |share: f64| log_above(share, 0.02);
@@ -122,7 +132,7 @@ pub(super) fn features(strip: &Strip<'_>, remainder: &Matrix) -> Result<(Feature
         ("periodic_plainly", (share(periodic) - share(PLAIN_SHARE)).max(0.0)),
         ("periodic_and_slow", periodic * (SLOW_HZ - found_hz).max(0.0)),
         ("periodic_repetition", fisher(repetition)),
-        ("periodic_shared_unrest", unrest(&speed(&slopes), &strip.open)),
+        ("periodic_shared_unrest", unrest(&speed(&squares), &strip.open)),
         ("periodic_unrest", largest(slopes.iter_rows().map(|row| unrest(row, &strip.open)))),
     ];
     Ok((features, found_hz))

@@ -6,7 +6,6 @@ use af_beats::{Beat, Beats};
 use af_dsp::{Filter, Resampler};
 use af_linalg::{Matrix, View, kernels, stats};
 
-use super::mean;
 use crate::Result;
 
 const RATE_HZ: f64 = 100.0;
@@ -41,11 +40,24 @@ pub(super) struct Strip<'a> {
 /// The value between samples; beyond the ends, the first or last.
 pub(super) fn interpolate(row: &[f64], position: f64) -> f64 {
     let position = position.clamp(0.0, (row.len() - 1) as f64);
-    let before = position as usize;
-    row[before] + position.fract() * (row[(before + 1).min(row.len() - 1)] - row[before])
+    let before = position as u32;
+    let (fraction, before) = (position - f64::from(before), before as usize);
+    row[before] + fraction * (row[(before + 1).min(row.len() - 1)] - row[before])
 }
 
-pub(super) fn cosine(a: &[f64], b: &[f64]) -> f64 {
+/// So many such values, one sample apart.
+fn between_samples(row: &[f64], start: f64, count: usize) -> Vec<f64> {
+    let first = start as usize;
+    match row.get(first..first.saturating_add(count + 1)).filter(|_| start >= 0.0) {
+        Some(inside) => {
+            let fraction = start - first as f64;
+            inside.iter().zip(&inside[1..]).map(|(a, b)| a + fraction * (b - a)).collect()
+        }
+        None => (0..count).map(|k| interpolate(row, start + k as f64)).collect(),
+    }
+}
+
+fn cosine(a: &[f64], b: &[f64]) -> f64 {
     let norm = (kernels::dot(a, a) * kernels::dot(b, b)).sqrt();
     if norm > 0.0 { kernels::dot(a, b) / norm } else { 0.0 }
 }
@@ -89,22 +101,24 @@ impl<'a> Strip<'a> {
     /// A row of the low rate over a span of time.
     pub(super) fn piece(&self, row: &[f64], start_s: f64, length_s: f64) -> Vec<f64> {
         let count = (length_s * self.fs).round() as usize;
-        (0..count).map(|k| interpolate(row, start_s * self.fs + k as f64)).collect()
+        between_samples(row, start_s * self.fs, count)
     }
 
     fn compare_complexes(&mut self) {
         let complex = |beat: &Beat| -> Vec<f64> {
-            let centred = |row| {
+            let mut complex = Vec::new();
+            for row in self.x.iter_rows() {
                 let piece = self.piece(row, beat.time_s - QRS_REACH_S, 2.0 * QRS_REACH_S);
                 let level = stats::mean(&piece);
-                piece.into_iter().map(move |value| value - level)
-            };
-            self.x.iter_rows().flat_map(centred).collect()
+                complex.extend(piece.iter().map(|value| value - level));
+            }
+            complex
         };
         let complexes: Vec<_> = self.beats.iter().map(complex).collect();
-        let commonest = || complexes.iter().zip(self.beats).filter(|(_, beat)| beat.class == 0);
+        let commonest: Vec<_> =
+            complexes.iter().zip(self.beats).filter(|(_, beat)| beat.class == 0).collect();
         let template: Vec<f64> = (0..complexes[0].len())
-            .map(|k| stats::median(commonest().map(|(complex, _)| complex[k])))
+            .map(|k| stats::median(commonest.iter().map(|(complex, _)| complex[k])))
             .collect();
         let height = |lead: &[f64]| {
             super::largest(lead.iter().copied()) + super::largest(lead.iter().map(|value| -value))
@@ -177,21 +191,29 @@ impl<'a> Strip<'a> {
 /// `spans` holds the position of each beat of one class, and its samples.
 fn subtract_mean_beat(row: &[f64], spans: &[(f64, Range<usize>)], left: &mut [f64]) {
     /// Points of the mean beat for each sample, as beats fall between samples.
-    const FINENESS: f64 = 2.0;
+    const FINENESS: usize = 2;
     if spans.len() < FEWEST_FOR_TEMPLATE {
         return spans.iter().for_each(|(_, span)| left[span.clone()].fill(0.0));
     }
     let first = -super::largest(spans.iter().map(|(at, span)| at - span.start as f64));
     let last = super::largest(spans.iter().map(|(at, span)| span.end as f64 - at));
-    let point = |k: usize| {
-        let offset = first + k as f64 / FINENESS;
-        let covering = spans.iter().filter(|(at, span)| at + offset < span.end as f64);
-        mean(covering.map(|(at, _)| interpolate(row, at + offset)))
-    };
-    let template: Vec<f64> = (0..=((last - first) * FINENESS) as usize).map(point).collect();
+    let points = ((last - first) * FINENESS as f64) as usize + 1;
+    let (mut sums, mut counts) = (vec![0.0; points], vec![0.0_f64; points]);
+    for (at, span) in spans {
+        for phase in 0..FINENESS {
+            let start = at + first + phase as f64 / FINENESS as f64;
+            let values = between_samples(row, start, (span.end as f64 - start).ceil() as usize);
+            for (point, value) in (phase..points).step_by(FINENESS).zip(values) {
+                sums[point] += value;
+                counts[point] += 1.0;
+            }
+        }
+    }
+    let template: Vec<f64> =
+        sums.iter().zip(counts).map(|(sum, count)| sum / count.max(1.0)).collect();
     for (at, span) in spans {
         for t in span.clone() {
-            left[t] -= interpolate(&template, (t as f64 - at - first) * FINENESS);
+            left[t] -= interpolate(&template, (t as f64 - at - first) * FINENESS as f64);
         }
     }
 }
