@@ -227,7 +227,7 @@ static void wrong_files(void) {
     FAILS(afx_recording_write(recording, "absent/x.csv", &error), LIBAFX_ERROR_FILE, "absent/x.csv");
     FAILS(afx_result_save(result, "absent/x.afx", &error), LIBAFX_ERROR_FILE, "absent/x.afx");
     FAILS(afx_result_load("absent.afx", &out.result, &error), LIBAFX_ERROR_FILE, "absent.afx");
-    FAILS(afx_result_load("ecg.hea", &out.result, &error), LIBAFX_ERROR_FORMAT, "no saved");
+    FAILS(afx_result_load("ecg.hea", &out.result, &error), LIBAFX_ERROR_FORMAT, "not a saved");
     FAILS(afx_result_from_bytes(NULL, 0, &out.result, &error), LIBAFX_ERROR_FORMAT, "empty");
     FAILS(afx_result_from_bytes("\x89" "AFX", 4, &out.result, &error), LIBAFX_ERROR_FORMAT, "truncated");
 }

@@ -8,7 +8,7 @@ fails('signal', 'constant', @() afx.extract(ones(5000, 12), 500));
 fails('signal', 'empty', @() afx.extract('empty.csv'));
 fails('format', 'truncated', @() afx.extract('cut.hea'));
 fails('file', '100%s.hea', @() afx.read('100%s.hea'));
-fails('format', 'no saved', @() afx.load('ecg.hea'));
+fails('format', 'not a saved', @() afx.load('ecg.hea'));
 fails('transposed', 'transposed', @() afx.extract(x.', 500));
 fails('type', 'sparse', @() afx.extract(sparse(x), 500));
 fails('type', 'complex', @() afx.extract(x * 1i, 500));

@@ -31,7 +31,7 @@ def test_compare_runs_every_method_that_can_run(result):
 
 def test_an_unusable_result_warns_and_shows_no_atrial_figure():
     sinus = afx.simulate(rhythm="sinus")[0].samples[:, [1, 6]]
-    with pytest.warns(afx.UnusableWarning, match="no finding") as caught:
+    with pytest.warns(afx.UnusableWarning, match="must not be used") as caught:
         found = afx.extract(sinus, 500, leads=["<b>", "V1"])
     assert caught[0].filename == __file__
     assert "Hz" not in repr(found)

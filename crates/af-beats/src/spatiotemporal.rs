@@ -15,9 +15,9 @@ const CYCLE_S: (f64, f64) = (0.1, 0.29);
 /// scaled in each lead and rotated across the leads to fit each beat, then taken away.
 ///
 /// It minimises `|Z - Q D shift(X)|`, where `X` is the mean beat and `Z` the beat less an f-wave
-/// carried in from either side, by finding the rotation `Q` and the gains `D` in turn. It follows
-/// the usual account of the method and was not checked against the paper. The f-wave is carried
-/// across the QRS only, from what [`Abs`] leaves, as fast rhythms have no T-Q intervals to lend it.
+/// carried in from either side, by finding the rotation `Q` and the gains `D` in turn. The code
+/// follows this formula, and was not checked against the paper. The f-wave is interpolated across
+/// the QRS only, from what [`Abs`] leaves, since fast rhythms have no T-Q intervals.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stc {
@@ -25,7 +25,7 @@ pub struct Stc {
     pub average: Abs,
     /// The largest shift in seconds, within [`Self::MAX_SHIFT_S`].
     pub max_shift_s: f64,
-    /// How often the rotation and the gains are each found, within [`Self::ITERATIONS`].
+    /// How many times the rotation and the gains are refitted, within [`Self::ITERATIONS`].
     pub iterations: usize,
 }
 

@@ -11,7 +11,8 @@ use crate::{Extracted, Result, Separated};
 /// COM2: independent component analysis by plane rotations that maximise the squared kurtoses.
 ///
 /// Comon (1994), as Bonizzi et al. use it: the atrial source is the one with the highest spectral
-/// concentration. Comon's paper was not at hand; the angles are tested against a search.
+/// concentration. Each pair is rotated by the angle that maximises the sum of its squared kurtoses.
+/// That angle is tested against a search; the code was not checked against Comon's paper.
 ///
 /// Departure: Comon's rule of about `1 + sqrt(n)` sweeps says nothing about convergence, so the
 /// sweeps go on until the angles vanish.

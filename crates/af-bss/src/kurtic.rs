@@ -34,7 +34,11 @@ pub enum Estimator {
 /// - It leaves open which white channel is the first reference, and the sweeps stop at the first
 ///   dead end. Here the four most concentrated are tried, and the best result is kept.
 /// - The bootstrap is off by default, as it only adds chance to a single run.
-/// - It cites the EML and combined estimators without their formulas, which are recalled.
+/// - It cites the EML and combined estimators without their formulas. With the fourth-order
+///   cumulants `kij` of a pair, `xi4 = (k40 - 6 k22 + k04) + 4i (k31 - k13)`,
+///   `xi2 = (k40 - k04) + 2i (k31 + k13)` and `b = k40 + 2 k22 + k04`, EML here rotates by
+///   `arg(sign(b) xi4) / 4`. The combined one uses EML where `|xi4| > |xi2|`, and AEML elsewhere.
+///   Neither was checked against the cited source.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct KurticDifference {

@@ -100,7 +100,7 @@ impl fmt::Display for Warning {
             Self::FewLeads { seconds } => write!(
                 f,
                 "with so few leads, removing electrode motion also weakened the small waves \
-                 (f, P, T) of the spoilt leads, for {seconds:.1} s"
+                 (f, P, T) of the affected leads, for {seconds:.1} s"
             ),
             Self::Inseparable { seconds } => write!(
                 f,

@@ -11,8 +11,9 @@ use crate::{Extracted, Result};
 
 /// Second-order blind identification: the rotation that best diagonalises lagged covariances.
 ///
-/// Belouchrani et al. (1997), with the lags of Castells et al. (2005); the atrial source is the
-/// one with the highest spectral concentration. Neither paper was at hand, so the lags are recalled.
+/// After Belouchrani et al. (1997) and Castells et al. (2005), but not checked against either
+/// paper. It jointly diagonalises the covariances at 17 lags, 20 ms apart, by Jacobi rotations; the
+/// atrial source is the one with the highest spectral concentration.
 /// What Bonizzi et al. call SOBI is [`StBss`](crate::StBss).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -65,7 +65,7 @@ pub enum Error {
     )]
     Constant,
     /// The samples are no plausible millivolts.
-    #[error("the samples span {0:e} mV, which is no ECG; check the unit and the gain")]
+    #[error("the samples span {0:e} mV, which cannot be an ECG; check the unit and the gain")]
     Scale(f64),
     /// The method needs more leads.
     #[error(
@@ -131,7 +131,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// Its text, with the setting that would help if there is one, for a host to word.
+    /// Its text, with the setting that would help if there is one, for any interface.
     pub fn message(&self) -> Message {
         let text = Message::from(self.to_string());
         let setting = match self {

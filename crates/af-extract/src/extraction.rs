@@ -162,11 +162,11 @@ pub struct Convergence {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// F-waves stand clear of noise and of the ventricles.
+    /// The f-waves are distinct from noise and from ventricular activity.
     Good,
     /// There may be f-waves; look at the signal before using a figure.
     Doubtful,
-    /// The figures are no finding.
+    /// The atrial measures must not be used.
     Unusable,
 }
 
@@ -204,7 +204,7 @@ impl Notice {
         Self { code: code.to_owned(), message: unworded.to_string(), unworded }
     }
 
-    /// The message with its remedies as data, for a host to word.
+    /// The same as a message, whose settings each interface can spell in its own way.
     pub fn unworded(&self) -> &Message {
         &self.unworded
     }

@@ -18,7 +18,7 @@ fn sound_leads(subject: &Subject<'_>) -> Vec<usize> {
     (0..subject.slow.rows()).filter(|&lead| subject.prepared.is_sound(lead)).collect()
 }
 
-/// The rate of flutter, if the extracted waves bear it out. A rhythm that was misjudged must not
+/// The rate of flutter, if the extracted waves confirm it. A rhythm that was misjudged must not
 /// pull the figures to a frequency where there is nothing.
 pub(crate) fn fundamental(subject: &Subject<'_>, spectra: &Periodograms) -> Option<f64> {
     subject.flutter_hz.filter(|&hz| spectra.has_fundamental(&sound_leads(subject), hz))

@@ -1,4 +1,4 @@
-//! The table of measures, from which every host takes their names, units and help.
+//! The table of measures, from which every interface takes their names, units and help.
 
 use std::collections::BTreeMap;
 
@@ -40,18 +40,18 @@ measures! {
     HARMONIC_CONCENTRATION: "harmonic_concentration", "", true, "Spectral concentration with the harmonics";
     ORGANISATION_INDEX: "organisation_index", "", true, "The share of power within 0.5 Hz of the peak and its harmonics";
     SPECTRAL_ENTROPY: "spectral_entropy", "", true, "The flatness of the spectrum: 0 is one line, 1 is white";
-    SAMPLE_ENTROPY: "sample_entropy", "", true, "The irregularity of the main atrial wave";
+    SAMPLE_ENTROPY: "sample_entropy", "", true, "The irregularity of the f-waves, in a band around the dominant frequency";
     AMPLITUDE_RMS: "amplitude_rms_uv", "µV", true, "The median RMS of the f-waves over the T-Q intervals";
-    AMPLITUDE_PEAK_TO_PEAK: "amplitude_peak_to_peak_uv", "µV", true, "The median height of the f-waves over the T-Q intervals";
+    AMPLITUDE_PEAK_TO_PEAK: "amplitude_peak_to_peak_uv", "µV", true, "The median peak-to-peak amplitude over the T-Q intervals";
     HARMONIC_DECAY: "harmonic_decay", "", true, "How fast the log amplitude falls from one harmonic to the next";
     KURTOSIS: "kurtosis", "", true, "Excess kurtosis: at or below 0 for f-waves, high for leftover QRS";
     VENTRICULAR_RESIDUE: "ventricular_residue", "", true, "The size of the output at the QRS complexes, relative to elsewhere";
     NON_DIPOLAR_INDEX: "non_dipolar_index", "", false, "The share of atrial power outside its first three components";
     ATRIAL_SOURCES: "atrial_sources", "", false, "The number of spatial components that the atrial activity needs";
     HEART_RATE: "heart_rate_per_min", "/min", false, "The mean ventricular rate";
-    IRREGULARITY: "rr_irregularity", "", false, "How much the intervals between beats vary";
+    IRREGULARITY: "rr_irregularity", "", false, "The coefficient of variation of the R-R intervals";
     TQ_SHARE: "tq_share", "", false, "The share of time between T waves and QRS complexes";
-    CONDUCTION_RATIO: "conduction_ratio", "", false, "In flutter, its waves for each beat";
+    CONDUCTION_RATIO: "conduction_ratio", "", false, "In flutter, the number of flutter waves per beat";
     MEAN_FREQUENCY: "mean_frequency_hz", "Hz", true, "The mean rate of the atrial waves; overall, of all leads together";
     MEAN_FREQUENCY_ERROR: "mean_frequency_error_hz", "Hz", true, "The standard error of the mean frequency";
     AMPLITUDE_OVER_QRS: "amplitude_over_qrs", "", true, "The height of the f-waves over that of the QRS complex in the same lead";

@@ -1,4 +1,4 @@
-//! The options of a method, as every host lists and sets them.
+//! The options of a method, as every interface lists and sets them.
 
 use std::fmt;
 

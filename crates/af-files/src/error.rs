@@ -101,7 +101,7 @@ impl Error {
         *self.cause
     }
 
-    /// The cause and the remedy without the file's name, for a host to word.
+    /// The cause and the remedy without the file's name, for any interface.
     pub fn message(&self) -> Message {
         let text = |text: &str| Message::from(text);
         let from_and_to = || Message::from(Setting::From).then(" and ").then(Setting::To);
@@ -111,7 +111,7 @@ impl Error {
             Cause::Saved(error) => error.to_string().into(),
             Cause::Recording(error) => error.to_string().into(),
             Cause::System(error) => {
-                format!("{error}; check the path, its rights and the disk").into()
+                format!("{error}; check the path, the permissions and the disk space").into()
             }
             Cause::EmptyPart { duration_s } => {
                 let start = format!("it lasts {}, so ", duration(*duration_s));
@@ -134,7 +134,7 @@ impl Error {
             }
             Cause::NotABeat(word) => {
                 let word: String = word.escape_debug().take(QUOTED_CHARACTERS).collect();
-                format!("'{word}' is no sample number; give whole numbers from 0, or head times with their unit, as `seconds`").into()
+                format!("'{word}' is not a sample number; give whole numbers from 0, or times under a heading such as `seconds`").into()
             }
             Cause::NoBeats => {
                 text("it holds no beat within the recording; check that the two files go together")
@@ -153,7 +153,7 @@ impl Error {
                 text("afx keeps its progress under this name, which another file has; move it")
             }
             Cause::JournalDiffers => text(
-                "this unfinished batch had other options or another afx; repeat its command to resume it, or delete this file to start again",
+                "this unfinished batch had other options or another version of afx; repeat its command to resume it, or delete this file to start again",
             ),
             Cause::Threads(error) => format!("{error}; ask for fewer jobs").into(),
             Cause::AlreadyFailed => text("an earlier step failed; start again"),

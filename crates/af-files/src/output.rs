@@ -53,7 +53,7 @@ pub fn check_outputs(
 }
 
 /// A complete file, still hidden beside its destination. Dropping it leaves nothing behind, so
-/// several outputs can be made first and published once all of them stand.
+/// several outputs can be made first and published once all are complete.
 #[derive(Debug)]
 #[must_use = "nothing appears before it is published"]
 pub struct Draft {

@@ -124,7 +124,7 @@ impl Periodograms {
             / pairs.map(|(a, b)| a.1 * b.1 * self.products[(a.0, b.0)].powi(2)).sum::<f64>()
     }
 
-    /// Whether these leads bear out a flutter of this frequency: it is a line of its own, and the
+    /// Whether these leads confirm a flutter of this frequency: it is a line of its own, and the
     /// highest line is that or one of its harmonics.
     pub fn has_fundamental(&self, leads: &[usize], hz: f64) -> bool {
         let (powers, (near, far)) = (self.pooled(&self.weighted(leads)).powers, LINE_REACH_HZ);

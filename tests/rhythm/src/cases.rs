@@ -89,7 +89,7 @@ fn prevailing(ticks: &[Rhythm]) -> Option<Rhythm> {
     rhythms.into_iter().find(|rhythm| count(rhythm) >= PURE_SHARE * ticks.len() as f64)
 }
 
-/// The span that each piece answers for, and the span that it sees.
+/// The span that each piece reports on, and the span that it sees.
 fn layout(length_s: f64) -> Vec<(Range<f64>, Range<f64>)> {
     if length_s <= Stream::LONGEST_STRIP_S {
         return vec![(0.0..length_s, 0.0..length_s)];

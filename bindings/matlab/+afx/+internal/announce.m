@@ -4,6 +4,6 @@ for k = 1:numel(r.warnings)
     warning(['afx:', r.warning_codes{k}], '%s', r.warnings{k});
 end
 if isfield(r, 'verdict') && strcmp(r.verdict, 'unusable')
-    warning('afx:unusable', 'the figures are no finding: %s', strjoin(r.reasons.', '; '));
+    warning('afx:unusable', 'the atrial measures must not be used: %s', strjoin(r.reasons.', '; '));
 end
 end

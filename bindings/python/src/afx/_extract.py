@@ -28,7 +28,7 @@ def _run(
     progress: Progress,
 ) -> Result:
     recording, are_leads_chosen = source
-    # As in the program, leads that are asked for are used whatever screening makes of them.
+    # As in the program, leads that are asked for are used even if screening rejects them.
     kept: dict[str, Option] = {"keep_leads": True} if are_leads_chosen else {}
     chosen = to_options(c.TASK_EXTRACT, {**kept, **options}, beats)
     return Result(_jobs.run(progress, "afx_job_extract", recording, chosen))

@@ -25,7 +25,7 @@ class Error(Exception):
 
 
 class UnusableWarning(UserWarning):
-    """The verdict is "unusable", so the figures are no finding."""
+    """The verdict is "unusable", so the atrial measures must not be used."""
 
 
 class InputWarning(UserWarning):

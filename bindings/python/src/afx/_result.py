@@ -112,7 +112,7 @@ class Result(Mapping[str, Any]):
 
 def announced(result: Result) -> Result:
     if result.verdict == "unusable":
-        warn(f"the figures are no finding: {'; '.join(result.reasons)}", UnusableWarning)
+        warn(f"the atrial measures must not be used: {'; '.join(result.reasons)}", UnusableWarning)
     return result
 
 

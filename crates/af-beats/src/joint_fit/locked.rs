@@ -1,4 +1,4 @@
-//! Atrial activity that is locked to the beats, which a template would swallow: flutter, and P waves.
+//! Atrial activity that is locked to the beats, which a template absorbs: flutter, and P waves.
 
 use af_linalg::{Matrix, Result, View, generalized_eigen, gram};
 

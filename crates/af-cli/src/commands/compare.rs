@@ -24,7 +24,7 @@ pub(crate) struct Compare {
     /// Print one JSON object that lists each method's result, as `afx extract` gives it
     #[arg(long)]
     json: bool,
-    /// Use these beats: a WFDB annotation file, or a list of sample numbers from 0
+    /// Use these beats: a WFDB annotation file, or a list of times or of sample numbers from 0
     #[arg(long, value_name = "FILE")]
     beats: Option<PathBuf>,
     #[command(flatten)]

@@ -13,14 +13,14 @@ use crate::{console, output};
 
 #[derive(Debug, Args)]
 pub(crate) struct Extract {
-    /// The ECG; a WFDB record by its header, its signal file or its stem
+    /// The ECG; for WFDB, the header, the signal file or the name without extension
     file: PathBuf,
     /// Write the atrial activity in mV (.csv, .hea, .mat) or the whole result (.afx); may be repeated
     #[arg(short, long, value_name = "OUT", value_parser = output::ending_in(&["csv", "hea", "mat", "afx"]))]
     output: Vec<PathBuf>,
     #[command(flatten)]
     views: Views,
-    /// Use these beats: a WFDB annotation file, or a list of sample numbers from 0
+    /// Use these beats: a WFDB annotation file, or a list of times or of sample numbers from 0
     #[arg(long, value_name = "FILE")]
     beats: Option<PathBuf>,
     /// The number of threads for a long recording [default: all cores]

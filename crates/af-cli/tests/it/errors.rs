@@ -22,7 +22,7 @@ fn input_that_cannot_be_processed() {
         ("constant.csv", "--fs"),
         ("cut.hea", "truncated"),
         ("absent.hea", "no such file"),
-        ("fake.afx", "no saved afx result"),
+        ("fake.afx", "not a saved afx result"),
         ("ecg.hea --leads V9", "V9"),
         ("ecg.hea --leads V1 -m fastica", "joint-fit"),
         ("ecg.hea --from 11", "lasts 10 s"),

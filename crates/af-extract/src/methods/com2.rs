@@ -21,7 +21,7 @@ pub(super) const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     decimal!(Com2::DEFAULT.max_iterations),
     Integer(1, 10_000),
-    "The bound on COM2's sweeps",
+    "The maximum number of COM2 sweeps",
 );
 pub(super) const TOLERANCE: Parameter = Parameter::new(
     "tolerance",

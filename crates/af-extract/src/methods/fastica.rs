@@ -42,19 +42,19 @@ pub(super) const NONLINEARITY: Parameter = Parameter::new(
     "nonlinearity",
     NONLINEARITIES[FastIca::DEFAULT.nonlinearity as usize],
     Choice(NONLINEARITIES),
-    "What measures a source's distance from Gaussian",
+    "The contrast function, which measures non-Gaussianity",
 );
 pub(super) const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     decimal!(FastIca::DEFAULT.max_iterations),
     Integer(1, 100_000),
-    "The bound on FastICA's iterations",
+    "The maximum number of FastICA iterations",
 );
 pub(super) const TOLERANCE: Parameter = Parameter::new(
     "tolerance",
     decimal!(FastIca::DEFAULT.tolerance),
     Number(1e-10, 0.1),
-    "FastICA has converged when no filter turns by more",
+    "FastICA has converged when no filter changes by more than this",
 );
 const KURTOSIS_LIMIT: Parameter = Parameter::new(
     "kurtosis-limit",

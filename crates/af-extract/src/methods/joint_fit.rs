@@ -7,7 +7,7 @@ use crate::{Convergence, Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
     name: "joint-fit",
-    help: "Fits every beat under a model of the atria, then filters out the noise",
+    help: "Fits the beats and a model of the f-waves together, then filters out noise",
     reference: "afx",
     fewest_leads: 1,
     fewest_beats: 2,
@@ -20,13 +20,13 @@ const ROUNDS: Parameter = Parameter::new(
     "rounds",
     decimal!(DEFAULT.rounds),
     Integer(*JointFit::ROUNDS.start() as u64, *JointFit::ROUNDS.end() as u64),
-    "How often the atria and the ventricles are fitted in turn",
+    "How many times the f-wave model and the QRST complexes are refitted",
 );
 const DENOISE: Parameter = Parameter::new(
     "denoise",
     if DEFAULT.denoise { "true" } else { "false" },
     Flag,
-    "Filter out wander, muscle noise and bursts",
+    "Filter out baseline wander, muscle noise and bursts of noise",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {

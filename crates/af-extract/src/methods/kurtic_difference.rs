@@ -9,7 +9,7 @@ use crate::{Parameter, Result};
 
 pub(super) const METHOD: Method = Method {
     name: "kurtic-difference",
-    help: "Rotations that part low kurtosis from high, kept if the spectrum narrows",
+    help: "Rotations that separate low from high kurtosis, kept if the spectrum narrows",
     reference: "Phlypo et al.",
     fewest_leads: 2,
     fewest_beats: 0,
@@ -33,7 +33,7 @@ const BOOTSTRAP: Parameter = Parameter::new(
         None => 0,
     }),
     Integer(0, *KurticDifference::BOOTSTRAP.end() as u64),
-    "Estimate each angle from so many random samples; 0 uses all",
+    "Estimate each angle from this many random samples; 0 uses all",
 );
 const SEED: Parameter = Parameter::new(
     "seed",
@@ -45,7 +45,7 @@ const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     decimal!(KurticDifference::DEFAULT.max_iterations),
     Integer(1, 10_000),
-    "The bound on the sweeps",
+    "The maximum number of sweeps",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {

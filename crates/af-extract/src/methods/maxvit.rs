@@ -39,7 +39,7 @@ const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     decimal!(MaxVit::DEFAULT.max_iterations),
     Integer(1, 10_000),
-    "The bound on the iterations from each band",
+    "The maximum number of iterations from each band",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {

@@ -1,4 +1,4 @@
-//! The table of methods, from which every host takes their names, help and options.
+//! The table of methods, from which every interface takes their names, help and options.
 
 mod average_beat;
 mod com2;
@@ -128,7 +128,7 @@ impl Output {
 }
 
 impl Input<'_> {
-    /// In a pause the f-waves lie bare, but for a beat or two at its ends.
+    /// In a pause the ECG is only f-waves, but for a beat or two at its ends.
     fn bare_atria(&self) -> Result<Output> {
         let (x, beats) = (self.prepared.x.view(), &self.prepared.beats);
         let atrial = Abs::new().cancel(x, beats)?;
@@ -159,7 +159,7 @@ impl Method {
         found.ok_or_else(|| Error::UnknownMethod(name.to_owned()))
     }
 
-    /// Its name in every host.
+    /// Its name in every interface.
     pub fn name(&self) -> &'static str {
         self.name
     }

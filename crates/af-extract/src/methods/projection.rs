@@ -14,7 +14,7 @@ pub(super) const PROJECTION: Parameter = Parameter::new(
     "projection",
     "quiet",
     Choice(&["quiet", "mixing"]),
-    "Fit the source to the leads where they are quiet, or everywhere as the papers do",
+    "Scale the source to the leads between the beats (quiet), or throughout as the papers do",
 );
 /// About one f-wave, and short enough to lie between two beats.
 const BLOCK_S: f64 = 0.2;

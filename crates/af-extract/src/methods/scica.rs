@@ -8,7 +8,7 @@ use crate::Result;
 
 pub(super) const SOFT_PCA: Method = Method {
     name: "scica-soft-pca",
-    help: "ICA, drawn towards the main lead pattern of the T-Q intervals",
+    help: "ICA, constrained by the main lead pattern of the T-Q intervals",
     reference: "Bonizzi, Phlypo, Zarzoso, Meste and Fred",
     fewest_leads: 2,
     fewest_beats: 2,
@@ -18,7 +18,7 @@ pub(super) const SOFT_PCA: Method = Method {
 
 pub(super) const SOFT_ICA: Method = Method {
     name: "scica-soft-ica",
-    help: "ICA, drawn towards the atrial component of the T-Q intervals",
+    help: "ICA, constrained by the atrial component of the T-Q intervals",
     run: |input| run(input, Constraint::Soft, Reference::Ica),
     ..SOFT_PCA
 };

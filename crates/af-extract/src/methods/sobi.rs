@@ -33,7 +33,7 @@ const MAX_ITERATIONS: Parameter = Parameter::new(
     "max-iterations",
     decimal!(Sobi::DEFAULT.max_iterations),
     Integer(1, 10_000),
-    "The bound on the sweeps",
+    "The maximum number of sweeps",
 );
 const TOLERANCE: Parameter = Parameter::new(
     "tolerance",

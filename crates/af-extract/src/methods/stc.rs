@@ -26,7 +26,7 @@ const ITERATIONS: Parameter = Parameter::new(
     "iterations",
     decimal!(Stc::new().iterations),
     Integer(*Stc::ITERATIONS.start() as u64, *Stc::ITERATIONS.end() as u64),
-    "How often the rotation and the gains are each found",
+    "How many times the rotation and the gains are refitted",
 );
 
 fn run(input: &Input<'_>) -> Result<Output> {

@@ -135,7 +135,7 @@ pub(super) fn beatless(
         // that is absent half of the time cannot show its beats.
         contrasts[k].ratio < least
             && !shares_waves
-            && !montage.vouches_for(k)
+            && !montage.is_confirmed_limb_lead(k)
             && !leads[k].is_partial()
     };
     let is_clear = clear().next().is_some();

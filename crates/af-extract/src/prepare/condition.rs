@@ -17,13 +17,13 @@ pub(super) const HIGHPASS: Parameter = Parameter::new(
     "highpass-hz",
     decimal!(BAND_HZ.0),
     Number(0.05, 3.0),
-    "Lower edge of the conditioning",
+    "Lower cut-off of the band-pass filter",
 );
 pub(super) const LOWPASS: Parameter = Parameter::new(
     "lowpass-hz",
     decimal!(BAND_HZ.1),
     Number(15.0, 500.0),
-    "Upper edge of the conditioning, kept below 0.45 of the rate",
+    "Upper cut-off of the band-pass filter, at most 0.45 of the sampling rate",
 );
 
 /// What was filtered out.

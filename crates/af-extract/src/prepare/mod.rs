@@ -38,13 +38,13 @@ const REDUCE: Parameter = Parameter::new(
     "reduce-leads",
     "true",
     Flag,
-    "Leave out the leads that others determine, as 4 of the standard 12",
+    "Leave out leads that are sums of others, as 4 of the standard 12 are",
 );
 const KEEP: Parameter = Parameter::new(
     "keep-leads",
     "false",
     Flag,
-    "Use every channel, even one that is no surface ECG of this heart",
+    "Use every channel, even one that does not look like a surface ECG",
 );
 /// The options that every method has.
 pub(crate) const PARAMETERS: &[Parameter] =
@@ -75,7 +75,7 @@ pub(crate) struct Prepared {
     pub(crate) passband: Passband,
     /// False if the samples are plainly not in mV.
     pub(crate) is_calibrated: bool,
-    /// False if the beats' durations speak against the sampling rate.
+    /// False if the beats' durations contradict the sampling rate.
     pub(crate) rate_is_plausible: bool,
     pub(crate) mains_hz: Option<f64>,
     pub(crate) warnings: Vec<Notice>,

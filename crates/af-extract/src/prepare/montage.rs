@@ -1,4 +1,4 @@
-//! Which standard lead each channel is. The names say so, and the limb leads' sums bear them out:
+//! Which standard lead each channel is. The names say so, and the limb leads' sums confirm them:
 //! III = II − I, aVR = −(I + II)/2, aVL = I − II/2 and aVF = II − I/2.
 
 use af_linalg::Matrix;
@@ -39,7 +39,7 @@ enum Limbs {
     Broken,
 }
 
-/// The products of the channels' changes, which neither offsets nor wander sway.
+/// The products of the channels' changes, which offsets and wander do not affect.
 struct Products<'a>(&'a Matrix);
 
 impl Products<'_> {
@@ -141,8 +141,8 @@ impl Montage {
         }
     }
 
-    /// Whether a channel is a limb lead that the others bear out.
-    pub(super) fn vouches_for(&self, channel: usize) -> bool {
+    /// Whether a channel is a limb lead that the other limb leads confirm.
+    pub(super) fn is_confirmed_limb_lead(&self, channel: usize) -> bool {
         self.limbs != Limbs::Broken
             && self.limbs != Limbs::Untested
             && self.roles[channel].is_some_and(|role| role < LIMB_LEADS)

@@ -96,7 +96,7 @@ impl UsualBeat {
     pub(super) fn doubt_of_rate(&self, fs: f64) -> Option<Notice> {
         let (qrs, qt) = ((self.qrs_s / USUAL_QRS_S).ln(), (self.qt_s / USUAL_QT_S).ln());
         let (beats, truth) = if self.qrs_s < BRIEF_QRS_S && qrs + qt < TOO_BRIEF {
-            ("briefer than an adult's", "lower")
+            ("shorter than an adult's", "lower")
         } else if self.qt_s > LONG_QT_S && WIDE_QRS_WEIGHT * qrs + qt > TOO_LONG {
             ("unusually long", "higher")
         } else {

@@ -135,8 +135,10 @@ impl Repaired {
     pub(super) fn warnings(&self, names: &[String]) -> Vec<Notice> {
         let mut warnings = screen::warnings(&self.leads, names, self.fs);
         if self.spikes >= TRAIN_OF_SPIKES {
-            let message =
-                format!("{} spikes, as of a pacemaker or a stimulator, were bridged", self.spikes);
+            let message = format!(
+                "{} spikes, as from a pacemaker or a stimulator, were removed",
+                self.spikes
+            );
             warnings.push(Notice::new("spikes", message));
         }
         let harmful = self.conditioning.lines_hz.iter().filter(|&&hz| hz < HARMFUL_HUM_HZ);

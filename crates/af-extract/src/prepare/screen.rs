@@ -215,7 +215,7 @@ pub(super) fn screen(recording: &Recording) -> Vec<Lead> {
 impl Foreign {
     fn sign(self) -> &'static str {
         match self {
-            Self::Named => "is named as a catheter's channel",
+            Self::Named => "has the name of a catheter channel",
             Self::Sharp => "is far sharper than a surface ECG, as from a catheter or a muscle",
             Self::Beatless => {
                 "lacks the other leads' beats, as with a loose electrode or a catheter"
@@ -233,11 +233,12 @@ fn verdict_on(lead: &Lead, name: &str, names: &[String]) -> Option<Notice> {
         }
         (State::Foreign, Some(why)) => {
             let text =
-                format!("lead {name} {}, and was set aside; it can be forced with ", why.sign());
+                format!("lead {name} {}, and was excluded; to use it anyway, give ", why.sign());
             return Some(Notice::new("foreign_lead", Message::from(text).then(Setting::KeptLeads)));
         }
         (State::Live, None) if lead.clipped.len() >= CLIPPED_PEAKS => {
-            let message = format!("lead {name} is clipped, but is used because no lead is whole");
+            let message =
+                format!("lead {name} is clipped, but is used because no lead is undamaged");
             return Some(Notice::new("clipped_lead", message));
         }
         (State::Live | State::Foreign, None) => return None,
@@ -249,7 +250,7 @@ fn verdict_on(lead: &Lead, name: &str, names: &[String]) -> Option<Notice> {
         }
     };
     let output = if lead.has_output { "" } else { "; it has no output" };
-    Some(Notice::new(code, format!("lead {name} {fault} and was set aside{output}")))
+    Some(Notice::new(code, format!("lead {name} {fault} and was excluded{output}")))
 }
 
 /// A warning for each kind of fault.

@@ -199,7 +199,7 @@ impl Scale {
     /// Bridges the spikes in the one signal that holds them, and little of the QRS complexes, and
     /// takes the difference out of every lead. Returns their number.
     fn remove_source(self, x: &mut Matrix, used: &[usize], source: &SpikeSource) -> usize {
-        // All leads have borne this source out, so the lower limit holds.
+        // All leads have confirmed this source, so the lower limit holds.
         let keen = Self { height: self.height * LEAST_EVENT.0 / LEAST_EVENT.1, ..self };
         let (signal, mut count) = (source.signal.row(0), 0);
         let mut bridged = signal.to_vec();

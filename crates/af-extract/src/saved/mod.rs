@@ -44,7 +44,7 @@ pub struct Saved {
 #[non_exhaustive]
 pub enum SavedError {
     /// The bytes do not begin like a saved result.
-    #[error("this is no saved afx result; give a file written by `afx extract -o NAME.afx`")]
+    #[error("this is not a saved afx result; give a file written by `afx extract -o NAME.afx`")]
     NotSaved,
     /// The file is truncated or altered.
     #[error("the saved result is damaged: {0}; copy the file again, or repeat the extraction")]
@@ -56,7 +56,7 @@ pub enum SavedError {
     #[error("the recording differs from the result in its leads, rate or length")]
     WrongInput,
     /// The system refused to read or write.
-    #[error("{0}; check the path, its rights and the disk")]
+    #[error("{0}; check the path, the permissions and the disk space")]
     Io(#[from] io::Error),
 }
 
@@ -66,7 +66,7 @@ fn damaged(cause: impl ToString) -> SavedError {
     SavedError::Damaged(printable(&cause.to_string()))
 }
 
-/// Text from a file must not steer a terminal.
+/// Text from a file must not send commands to a terminal.
 fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

@@ -7,7 +7,7 @@
 //!                      |<------------- delay ------------>|
 //! ```
 //!
-//! A window answers for one hop. It fades in over the previous window's output, which needs no
+//! A window gives one hop of output. It fades in over the previous window's output, which needs no
 //! care for sign or scale: every method gives the atrial activity of each lead in mV.
 
 mod figures;

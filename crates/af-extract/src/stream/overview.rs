@@ -129,7 +129,7 @@ impl Overview {
         if verdict == Verdict::Good {
             return Vec::new();
         }
-        let message = format!("f-waves are never clear for {EPISODE_S} s on end");
+        let message = format!("f-waves are never clear for {EPISODE_S} s in a row");
         let mut reasons = self.reasons.merged(self.windows);
         let mut codes = std::collections::BTreeSet::new();
         reasons.retain(|reason| codes.insert(reason.code.clone()));

@@ -23,7 +23,7 @@ const VENTRICULAR: [Measure; 3] = [Measure::HEART_RATE, Measure::IRREGULARITY, M
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Window {
-    /// The samples that it answers for, from 0.
+    /// The samples that it reports on, from 0.
     pub samples: Range<usize>,
     /// Their start in seconds.
     pub start_s: f64,
@@ -59,7 +59,7 @@ pub(crate) struct Pending {
     amplitudes: Vec<[Option<f64>; AMPLITUDES.len()]>,
 }
 
-/// Every measure, with a value only where the verdict lets it be read as a finding.
+/// Every measure, with a value only where the verdict allows its use.
 pub(super) fn findings(measures: &Measures, verdict: Verdict) -> Measures {
     let mut findings = Measures::default();
     for &measure in Measure::ALL {
@@ -69,7 +69,7 @@ pub(super) fn findings(measures: &Measures, verdict: Verdict) -> Measures {
     findings
 }
 
-/// What a window sees further back must not vouch for a hop that is itself flat or missing.
+/// A hop that is flat or missing is unusable, however good the window's look-back is.
 pub(super) fn judge_own_part(
     found: &mut Extraction,
     assessment: &mut Assessment,

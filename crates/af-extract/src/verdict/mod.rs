@@ -39,7 +39,7 @@ fn below(value: f64, (doubtful, unusable): (f64, f64)) -> Option<Verdict> {
 }
 
 impl Evidence {
-    /// The verdict with its reasons, the gravest first.
+    /// The verdict with its reasons, the worst first.
     pub(crate) fn judge(&self) -> (Verdict, Vec<Notice>) {
         let findings =
             [self.rhythm(), self.f_waves(), self.residue(), self.harmonic(), self.tq_time()];
@@ -94,7 +94,7 @@ impl Evidence {
             Locked::PWaves => ("sinus_rhythm", "a P wave precedes the beats, as in sinus rhythm"),
             _ => (
                 "other_rhythm",
-                "the beats and the atrial waves speak against fibrillation and flutter",
+                "the beats and the atrial waves do not suggest fibrillation or flutter",
             ),
         };
         (if is_possible { Doubtful } else { Unusable }, Notice::new(code, message))
@@ -115,17 +115,17 @@ impl Evidence {
         let weak = if self.relative_size < NOISY_SIZE
             || (self.locked == Locked::PWaves && !self.rhythm.is_af())
         {
-            ("no_f_waves", "no f-waves stand out: the spectrum has no clear peak in 3-12 Hz")
+            ("no_f_waves", "no f-waves were found: the spectrum has no clear peak in 3-12 Hz")
         } else {
-            ("noise", "no peak in 3-12 Hz stands clear of noise or leftover T waves")
+            ("noise", "no peak in 3-12 Hz is clearly above noise or residual T waves")
         };
         let broad = ("noise", "most of the signal's power lies away from its peak");
         let unlike = (
             "noise",
-            "the signal follows the ECG between the beats poorly: noise or leftover T waves \
+            "the signal correlates poorly with the ECG between beats: noise or residual T waves \
              outweigh the f-waves",
         );
-        // One cause shows in all three, so one is given: the gravest, and among equals the last.
+        // One cause shows in all three, so one is given: the worst, and among equals the last.
         let findings = [
             self.agreement.and_then(|agreement| below(agreement, AGREEMENT)).zip(Some(unlike)),
             below(self.concentration, CONCENTRATION).zip(Some(broad)),

@@ -30,7 +30,7 @@ impl Evidence {
         if self.beats < FEWEST_BEATS {
             let (verdict, so) = match self.window_size_mv {
                 Some(size) if size < LARGEST_F_WAVES_MV => {
-                    (Doubtful, "so this is a pause of the ventricles, or else no ECG")
+                    (Doubtful, "so this is a ventricular pause, or not an ECG")
                 }
                 _ => (Unusable, "too few to judge"),
             };
@@ -38,16 +38,16 @@ impl Evidence {
             return Some((verdict, Notice::new("no_beats", message)));
         }
         let verdict = super::below(self.qrs_contrast, QRS_CONTRAST)?;
-        let message = "no QRS complexes stand clear of the waves between them: this may be \
+        let message = "no QRS complexes are distinct from the waves between them: this may be \
                        ventricular flutter or tachycardia, or noise";
         (self.relative_size > RIVAL_SIZE).then(|| (verdict, Notice::new("no_clear_qrs", message)))
     }
 
     fn lead(&self) -> Option<Finding> {
         let (code, message) = if self.lead_is_foreign {
-            ("foreign_lead", "the lead that was measured is no surface ECG of this heart")
+            ("foreign_lead", "the measured lead does not look like a surface ECG of this heart")
         } else if self.lead_is_partial {
-            ("sparse_lead", "the lead that was measured is there for half of the time at most")
+            ("sparse_lead", "the measured lead is missing for at least half of the time")
         } else {
             return None;
         };
@@ -56,7 +56,7 @@ impl Evidence {
 
     fn electrode(&self) -> Option<Finding> {
         let message = format!(
-            "a source at the {} electrode, such as tremor, rivals the f-waves; joint-fit can take \
+            "a source at the {} electrode, such as tremor, may mask f-waves; joint-fit can take \
              it out",
             self.electrode?
         );
@@ -82,7 +82,7 @@ impl Evidence {
     }
 
     fn rate(&self) -> Option<Finding> {
-        let message = "the sampling rate is in doubt, and every frequency with it";
+        let message = "the sampling rate may be wrong, and so may every frequency";
         (!self.rate_is_plausible).then(|| (Doubtful, Notice::new("implausible_rate", message)))
     }
 }

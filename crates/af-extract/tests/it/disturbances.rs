@@ -92,7 +92,7 @@ fn a_channel_that_is_no_surface_ecg_is_set_aside() {
         ("extra", &sway, "lacks the other leads' beats"),
         ("Deca 3-4", &electrogram(0.012), "lacks the other leads' beats"),
         ("extra", &sharp, "far sharper"),
-        ("CS 1-2", &echo, "named as a catheter's"),
+        ("CS 1-2", &echo, "name of a catheter"),
     ] {
         let found =
             assert_repaired(&with_channel(&ecg(), name, samples), &ecg(), Some("foreign_lead"));

@@ -157,7 +157,7 @@ fn what_a_later_release_added_is_left_out_aloud_or_refused() {
 #[test]
 fn damage_is_named() {
     assert!(refusal(b"").contains("empty"));
-    assert!(refusal(b"time_s,I,II").contains("no saved afx result"));
+    assert!(refusal(b"time_s,I,II").contains("not a saved afx result"));
     assert!(refusal(&[STRIP, b"\n"].concat()).contains("after its end"));
     for length in (1..40).chain([STRIP.len() / 2, STRIP.len() - 1]) {
         assert!(refusal(&STRIP[..length]).contains("truncated"));
