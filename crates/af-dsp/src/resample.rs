@@ -23,11 +23,8 @@ pub struct Resampler {
 }
 
 fn bessel_i0(x: f64) -> f64 {
-    let terms = (1..25).scan(1.0, |term, k| {
-        *term *= (x / (2.0 * f64::from(k))).powi(2);
-        Some(*term)
-    });
-    1.0 + terms.sum::<f64>()
+    let quarter_square = 0.25 * x * x;
+    (1..20).rev().fold(1.0, |sum, k| 1.0 + sum * quarter_square * (1.0 / f64::from(k * k)))
 }
 
 fn greatest_divisor(a: usize, b: usize) -> usize {
@@ -52,7 +49,9 @@ impl Resampler {
             let sinc = if k == half { 1.0 } else { angle.sin() / angle };
             sinc * bessel_i0(KAISER_BETA * (1.0 - (offset / half as f64).powi(2)).sqrt())
         };
-        let mut taps: Vec<f64> = (0..=2 * half).map(tap).collect();
+        let mut taps: Vec<f64> = (0..=half).map(tap).collect();
+        taps.extend_from_within(..half);
+        taps[half + 1..].reverse();
         let gain = up as f64 / kernels::sum(&taps);
         taps.iter_mut().for_each(|tap| *tap *= gain);
         Ok(Self { up, down, taps })

@@ -21,7 +21,7 @@ pub struct Extractor {
     pub(crate) options: Options,
     meter: Option<Meter>,
     pub(crate) jobs: NonZeroUsize,
-    measures_every_lead: bool,
+    figures_only: bool,
     /// Whether its strips are the windows of a longer recording.
     in_windows: bool,
 }
@@ -30,7 +30,7 @@ impl Extractor {
     /// An extractor with these options.
     pub fn new(options: Options) -> Self {
         let jobs = NonZeroUsize::MIN;
-        Self { options, meter: None, jobs, measures_every_lead: true, in_windows: false }
+        Self { options, meter: None, jobs, figures_only: false, in_windows: false }
     }
 
     /// The number of windows of a long recording to work on at once. The result does not depend on
@@ -40,11 +40,11 @@ impl Extractor {
         Self { jobs, ..self }
     }
 
-    /// Whether [`Extraction::lead_measures`] are wanted, as they are by default. If not, the costly
-    /// ones are left out there. All else is the same.
+    /// Whether only the overall figures are wanted, as for a row of a cohort's table. They stay the
+    /// same, but the frequency track is empty, and leads other than the best have only amplitudes.
     #[must_use]
-    pub fn with_lead_measures(self, measures_every_lead: bool) -> Self {
-        Self { measures_every_lead, ..self }
+    pub fn with_figures_only(self, figures_only: bool) -> Self {
+        Self { figures_only, ..self }
     }
 
     /// Its like, for the windows of a longer recording.
@@ -110,7 +110,7 @@ impl Extractor {
             one_source: matches!(output.activity, Activity::Source { .. }),
             beats: Some(beats),
             chosen_lead: self.options.measured_among(recording.leads())?,
-            every_lead: self.measures_every_lead,
+            figures_only: self.figures_only,
             noise: &noise,
         };
         let measured = meter.measure(&subject)?;
@@ -168,7 +168,7 @@ impl Extractor {
             one_source: false,
             beats: None,
             chosen_lead: self.options.measured_among(leads)?,
-            every_lead: self.measures_every_lead,
+            figures_only: self.figures_only,
             noise: &JointFit::new().noise(prepared.x.view(), &prepared.beats)?,
         })
     }

@@ -33,10 +33,11 @@ pub(crate) fn add(
     measured: &mut Measurement,
 ) -> Result<()> {
     let (prepared, slow, fs) = (subject.prepared, subject.slow, meter.slow_fs());
-    for (lead, own) in measured.lead_measures.iter_mut().enumerate() {
+    let (best, mut pooled) = (measured.best_lead, sound_leads(subject));
+    let leads = measured.lead_measures.iter_mut().enumerate();
+    for (lead, own) in leads.filter(|&(lead, _)| subject.wants(lead, best)) {
         set(own, spectra.mean_frequency(&[lead], flutter_hz));
     }
-    let (best, mut pooled) = (measured.best_lead, sound_leads(subject));
     let mut sources = measured.source_topographies.view().row_range(0..TRACKED_SOURCES).to_matrix();
     if subject.chosen_lead.is_some() || pooled.is_empty() {
         pooled = vec![best];
@@ -45,7 +46,9 @@ pub(crate) fn add(
     let mean = spectra.mean_frequency(&pooled, flutter_hz);
     set(&mut measured.measures, mean);
 
-    let Some(mean) = mean.filter(|_| sources.rows() > 0) else { return Ok(()) };
+    let Some(mean) = mean.filter(|_| sources.rows() > 0 && !subject.figures_only) else {
+        return Ok(());
+    };
     let in_sources = |x: View<'_>| -> Result<Matrix> {
         let mut x = sources.view().mul(x)?;
         for gap in prepared.unknown(best) {

@@ -56,6 +56,23 @@ fn solves_invert() {
 }
 
 #[test]
+fn a_factor_of_the_upper_triangle_solves_for_one_column_or_many() {
+    // Large enough for faer to work in blocks.
+    let positive = gram(noise(150, 300, 5).view());
+    let upper = Matrix::from_fn(150, 150, |i, j| if i <= j { positive[(i, j)] } else { f64::NAN });
+    let factor = Cholesky::of_upper(upper).unwrap();
+    for columns in [1, 3] {
+        let right = noise(150, columns, 6);
+        assert_close(
+            &positive.view().mul(factor.solve(right.view()).unwrap().view()).unwrap(),
+            &right,
+        );
+    }
+    let broken = Matrix::from_vec(2, 2, vec![1.0, f64::NAN, 0.0, 1.0]).unwrap();
+    assert!(Cholesky::of_upper(broken).is_err() && Cholesky::of_upper(noise(2, 3, 7)).is_err());
+}
+
+#[test]
 fn bad_input_is_an_error() {
     let zeros = Matrix::zeros(2, 3);
     assert_eq!(zeros.view().mul(zeros.view()), Err(Error::Shape { expected: 3, actual: 2 }));

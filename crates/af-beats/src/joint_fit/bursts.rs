@@ -165,17 +165,53 @@ fn limiting_gains(mut power: Vec<f64>, ratio: f64) -> Option<Vec<f64>> {
     Some(power)
 }
 
-/// The mean around each sample, under a triangle of `2 * reach` samples to either side. The ends
-/// are mirrored, so `x` must be at least that long.
+/// The mean around each sample of a power, under a triangle of `2 * reach` samples to either side.
+/// The ends are mirrored, so `x` must be at least that long.
 fn local_mean(x: &[f64], reach: usize) -> Vec<f64> {
-    let (side, width) = (2 * reach, (2 * reach + 1) as f64);
-    let share = 1.0 / (width * width);
-    let triangle: Vec<f64> =
-        (0..=2 * side).map(|k| share * (width - k.abs_diff(side) as f64)).collect();
-    let mut padded = [&x[..side], x, &x[x.len() - side..]].concat();
-    padded[..side].reverse();
-    padded[side + x.len()..].reverse();
-    let mut mean = vec![0.0; x.len()];
-    kernels::add_correlation(&mut mean, &padded, &triangle);
-    mean
+    let (side, width) = (2 * reach, 2 * reach + 1);
+    let mut padded = [&vec![0.0; 2 * width], &x[..side], x, &x[x.len() - side..]].concat();
+    padded[2 * width..][..side].reverse();
+    padded[2 * width + side + x.len()..].reverse();
+    // A triangle is three spikes, summed twice.
+    let spikes = padded.iter().zip(&padded[width..]).zip(&padded[2 * width..]);
+    let mut means: Vec<f64> =
+        spikes.map(|((oldest, middle), newest)| (oldest - middle) + (newest - middle)).collect();
+    let (mut slope, mut sum, share) = (0.0, 0.0_f64, 1.0 / (width * width) as f64);
+    for value in &mut means {
+        slope += *value;
+        sum += slope;
+        // Rounding may leave less than nothing after a burst.
+        *value = share * sum.abs();
+    }
+    means.drain(..2 * side);
+    means
+}
+
+#[cfg(test)]
+mod tests {
+    use af_linalg::Random;
+
+    use super::*;
+
+    #[test]
+    fn the_local_mean_is_that_under_a_triangle_with_mirrored_ends() {
+        let mut random = Random::new(1);
+        let x: Vec<f64> = (0..50).map(|_| random.normal().powi(2)).collect();
+        let mirrored = |t: i32| x[t.max(-1 - t).min(99 - t) as usize];
+        let means = local_mean(&x, 3);
+        assert_eq!(means.len(), x.len());
+        for (t, found) in (0..).zip(means) {
+            let sum: f64 = (-6..=6_i32).map(|k| f64::from(7 - k.abs()) * mirrored(t + k)).sum();
+            assert!((found - sum / 49.0).abs() < 1e-12, "{t}");
+        }
+    }
+
+    #[test]
+    fn a_limit_holds_from_the_largest_eigenvalue_on() {
+        let mut random = Random::new(1);
+        let products = gram(Matrix::from_fn(8, 24, |_, _| random.normal()).view());
+        let largest = symmetric_eigen(products.view()).unwrap().values[0];
+        let holds = [0.5, 0.999, 1.001, 10.0].map(|share| is_within(&products, share * largest));
+        assert_eq!(holds, [false, false, true, true]);
+    }
 }

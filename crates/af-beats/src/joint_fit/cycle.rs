@@ -59,9 +59,9 @@ impl<'a> BeatTrain<'a> {
         let (row, position) = (self.signal.leads.row(lead), time * self.signal.fs);
         let index = (position as usize).clamp(1, row.len() - 3);
         let (t, [a, b, c, d]) = (position - index as f64, [0, 1, 2, 3].map(|k| row[index + k - 1]));
-        let linear = c - a / 3.0 - b / 2.0 - d / 6.0;
+        let linear = c - b / 2.0 - (2.0 * a + d) * (1.0 / 6.0);
         let quadratic = (a + c) / 2.0 - b;
-        let cubic = (d - a) / 6.0 + (b - c) / 2.0;
+        let cubic = (d - a) * (1.0 / 6.0) + (b - c) / 2.0;
         b + t * (linear + t * (quadratic + t * cubic))
     }
 

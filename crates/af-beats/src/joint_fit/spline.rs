@@ -52,7 +52,39 @@ impl Weights {
 #[derive(Clone, Debug)]
 pub(super) struct Basis {
     knots: Vec<f64>,
+    /// For each interval between knots, its [`piece`].
+    pieces: Vec<(usize, [[f64; SUPPORT]; SUPPORT])>,
     pub(super) extent: Extent,
+}
+
+/// The first spline that reaches an interval between knots, and for each power of the time from its
+/// start, the coefficients of that spline and the next three.
+///
+/// De Boor's recurrence, on polynomials. Near the ends the window of four is moved inwards, and
+/// filled with zeros.
+fn piece(knots: &[f64], interval: usize) -> (usize, [[f64; SUPPORT]; SUPPORT]) {
+    const DEGREE: usize = SUPPORT - 1;
+    let knot = |k: usize| knots[k.min(knots.len() - 1)] - knots[interval];
+    let times_linear = |p: [f64; SUPPORT], root: f64, factor: f64| -> [f64; SUPPORT] {
+        std::array::from_fn(|n| factor * (n.checked_sub(1).map_or(0.0, |n| p[n]) - root * p[n]))
+    };
+    let mut cubics = [[0.0; SUPPORT]; SUPPORT];
+    cubics[0][0] = 1.0;
+    for degree in 1..=DEGREE {
+        let mut carried = [0.0; SUPPORT];
+        for (k, cubic) in cubics.iter_mut().enumerate().take(degree) {
+            let (left, right) =
+                (knot((interval + k + 1).saturating_sub(degree)), knot(interval + k + 1));
+            let falling = times_linear(*cubic, right, 1.0 / (left - right));
+            let rising = times_linear(*cubic, left, 1.0 / (right - left));
+            *cubic = std::array::from_fn(|n| carried[n] + falling[n]);
+            carried = rising;
+        }
+        cubics[degree] = carried;
+    }
+    let first = interval.saturating_sub(DEGREE).min(knots.len() - 2 * SUPPORT);
+    let cubic = |k: usize| (first + k + DEGREE).checked_sub(interval).and_then(|k| cubics.get(k));
+    (first, std::array::from_fn(|n| std::array::from_fn(|k| cubic(k).map_or(0.0, |it| it[n]))))
 }
 
 impl Basis {
@@ -75,7 +107,8 @@ impl Basis {
             let step = if last(&knots) < extent.t_end { t_step } else { U_STEP_S };
             knots.push(last(&knots) + step);
         }
-        Self { knots, extent }
+        let pieces = (0..knots.len() - 1).map(|interval| piece(&knots, interval)).collect();
+        Self { knots, pieces, extent }
     }
 
     /// The number of splines.
@@ -94,30 +127,14 @@ impl Basis {
         inner.iter().sum::<f64>() / inner.len() as f64
     }
 
-    /// De Boor's recurrence. Near the ends the window of four is moved inwards, and filled with zeros.
     pub(super) fn at(&self, time: f64) -> Weights {
-        const DEGREE: isize = SUPPORT as isize - 1;
-        let last = self.knots.len() as isize - 1;
-        let interval = self.knots.partition_point(|&knot| knot <= time) as isize - 1;
-        if interval < 0 || interval >= last {
+        let interval = self.knots.partition_point(|&knot| knot <= time).wrapping_sub(1);
+        let Some((first, powers)) = self.pieces.get(interval) else {
             return Weights { first: 0, values: [0.0; SUPPORT] };
-        }
-        let knot = |k: isize| self.knots[k.clamp(0, last) as usize];
-        let mut cubic = [1.0, 0.0, 0.0, 0.0];
-        for degree in 1..=DEGREE {
-            let mut carried = 0.0;
-            for k in 0..degree {
-                let (left, right) = (knot(interval + k + 1 - degree), knot(interval + k + 1));
-                let share = cubic[k as usize] / (right - left);
-                cubic[k as usize] = carried + (right - time) * share;
-                carried = (time - left) * share;
-            }
-            cubic[degree as usize] = carried;
-        }
-        let first = (interval - DEGREE).clamp(0, (self.size() - SUPPORT) as isize);
-        let moved = first - (interval - DEGREE);
-        let value = |k: usize| k.checked_add_signed(moved).and_then(|k| cubic.get(k).copied());
-        Weights { first: first as usize, values: std::array::from_fn(|k| value(k).unwrap_or(0.0)) }
+        };
+        let t = time - self.knots[interval];
+        let value = |k: usize| powers.iter().rev().fold(0.0, |sum, power| sum * t + power[k]);
+        Weights { first: *first, values: std::array::from_fn(value) }
     }
 
     /// The matrix that takes the coefficients of a wave to those that best fit its slope per second.

@@ -155,21 +155,26 @@ impl Scale {
     /// The moments that are too abrupt for a heart, in order.
     fn events(self, x: &Matrix, used: &[usize]) -> Vec<Event> {
         let (h, length) = (self.of(STEP_S), x.cols());
-        let abruptness: Vec<_> = used.iter().map(|&lead| self.abruptness(x.row(lead))).collect();
         // At a low rate a QRS complex is itself abrupt.
         let qrs_share = QRS_ABRUPTNESS * h as f64 / (STEP_S * self.fs);
         let [longest_reach, qrs_reach] = [LONGEST_REACH_S, NEAR_S].map(|seconds| self.of(seconds));
         let mut peaks: Vec<(usize, usize)> = Vec::new();
-        for (k, own) in abruptness.iter().enumerate() {
+        for (k, &lead) in used.iter().enumerate() {
+            let own = &self.abruptness(x.row(lead));
             let near = |t: usize, reach| widened(&(t..t + 1), reach, length);
             let is_peak = |&t: &usize| {
                 own[near(t, longest_reach)].iter().all(|&other| other <= own[t])
-                    && own[t] > qrs_share * swing(&x.row(used[k])[near(t, qrs_reach)])
+                    && own[t] > qrs_share * swing(&x.row(lead)[near(t, qrs_reach)])
                     && self.contrast(own, t) > OVER_NOISE.0
             };
             let abrupt = kernels::positions_above(own, LEAST_EVENT.0 * self.height);
             peaks.extend(abrupt.into_iter().filter(is_peak).map(|t| (k, t)));
         }
+        // Most records end here, and never hold the abruptness of all leads at once.
+        if peaks.is_empty() {
+            return Vec::new();
+        }
+        let abruptness: Vec<_> = used.iter().map(|&lead| self.abruptness(x.row(lead))).collect();
         peaks.sort_by(|a, b| abruptness[b.0][b.1].total_cmp(&abruptness[a.0][a.1]));
 
         let (mut events, mut taken) = (Vec::new(), vec![false; length]);

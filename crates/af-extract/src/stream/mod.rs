@@ -15,6 +15,7 @@ mod layout;
 mod median;
 mod notices;
 mod overview;
+mod splice;
 mod window;
 mod workers;
 
@@ -23,11 +24,10 @@ use std::ops::Range;
 
 use af_linalg::{Matrix, View};
 use af_record::{Message, Recording, tidy_lead_names};
-use af_rhythm::Assessment;
 
 use crate::{Error, Extraction, Extractor, Options, Result};
 use layout::Layout;
-use overview::Overview;
+use splice::{Place, Splice};
 pub use window::Window;
 use workers::{Strip, Workers};
 
@@ -68,14 +68,7 @@ pub struct Stream {
     /// Per lead, the latest samples: a window at most.
     input: Vec<VecDeque<f64>>,
     pushed: usize,
-    /// Where the next window's hop begins. All output before it is final.
-    settled: usize,
-    /// The last window's output past its hop, to fade out.
-    fading: Option<Matrix>,
-    last_beat: Option<usize>,
-    output: Vec<VecDeque<f64>>,
-    windows: VecDeque<Window>,
-    overview: Overview,
+    splice: Splice,
     flushed: bool,
 }
 
@@ -106,19 +99,15 @@ impl Stream {
         let options = extractor.options();
         check(options, fs, leads.len())?;
         options.measured_among(&tidy_lead_names(leads))?;
+        let layout = Layout::new(delay_s, fs)?;
         Ok(Self {
-            layout: Layout::new(delay_s, fs)?,
+            layout,
             workers: Workers::like(extractor),
             fs,
             input: vec![VecDeque::new(); leads.len()],
-            output: vec![VecDeque::new(); leads.len()],
-            overview: Overview::new(leads.len()),
+            splice: Splice::new(leads.len(), fs, layout.fade),
             leads: tidy_lead_names(leads),
             pushed: 0,
-            settled: 0,
-            fading: None,
-            last_beat: None,
-            windows: VecDeque::new(),
             flushed: false,
         })
     }
@@ -130,7 +119,7 @@ impl Stream {
 
     /// Adds notes that may name a remedy, as [`Recording::messages`].
     pub fn with_messages(mut self, messages: impl IntoIterator<Item = Message>) -> Self {
-        self.overview.note(messages);
+        self.splice.overview.note(messages);
         self
     }
 
@@ -183,13 +172,13 @@ impl Stream {
         }
         let mut due = Vec::new();
         while samples.cols() > 0 {
-            let start = self.settled + due.len() * self.layout.hop;
+            let start = self.splice.settled + due.len() * self.layout.hop;
             let count = samples.cols().min(start + self.layout.delay() - self.pushed);
             for (held, row) in self.input.iter_mut().zip(samples.iter_rows()) {
                 held.drain(..(held.len() + count).saturating_sub(self.layout.window));
                 held.extend(&row[..count]);
             }
-            self.overview.count_missing(samples.columns(0..count));
+            self.splice.overview.count_missing(samples.columns(0..count));
             self.pushed += count;
             if self.pushed == start + self.layout.delay() {
                 if due.len() == self.windows_at_once() {
@@ -206,91 +195,51 @@ impl Stream {
     ///
     /// If no window at all could be processed, the error says why.
     pub fn flush(&mut self) -> Result<()> {
-        if self.settled < self.pushed {
-            self.work(vec![self.latest_strip(self.settled..self.pushed)], || ());
+        if self.splice.settled < self.pushed {
+            self.work(vec![self.latest_strip(self.splice.settled..self.pushed)], || ());
         }
         self.flushed = true;
-        self.overview.check()
+        self.splice.overview.check()
     }
 
     /// The number of samples in each lead that can be pulled.
     pub fn available(&self) -> usize {
-        self.output[0].len()
+        self.splice.output[0].len()
     }
 
     /// Takes the next atrial samples, up to `most`: mV, one row per lead.
     pub fn pull(&mut self, most: usize) -> Matrix {
         let count = most.min(self.available());
-        let samples = oldest(&self.output, count);
-        self.output.iter_mut().for_each(|held| drop(held.drain(..count)));
+        let samples = oldest(&self.splice.output, count);
+        self.splice.output.iter_mut().for_each(|held| drop(held.drain(..count)));
         samples
     }
 
     /// Takes the next row of the table over time.
     pub fn pull_window(&mut self) -> Option<Window> {
-        self.windows.pop_front()
+        self.splice.windows.pop_front()
     }
 
     /// Sums up the stream so far, and takes the windows that wait, with their beats and trend.
     ///
     /// The result has no samples: those come from [`Stream::pull`].
     pub fn pull_result(&mut self) -> Result<Extraction> {
-        let mut result = self.overview.result(self.workers.options(), self.fs, &self.leads)?;
-        result.sample_count = self.settled;
-        window::attach(std::mem::take(&mut self.windows).into(), &mut result);
+        let mut result =
+            self.splice.overview.result(self.workers.options(), self.fs, &self.leads)?;
+        result.sample_count = self.splice.settled;
+        window::attach(std::mem::take(&mut self.splice.windows).into(), &mut result);
         Ok(result)
     }
 
     /// The window that ends with the input.
     fn latest_strip(&self, hop: Range<usize>) -> Strip {
         let samples = oldest(&self.input, self.input[0].len());
-        Strip { span: self.pushed - samples.cols()..self.pushed, hop, samples }
+        Strip { place: Place { span: self.pushed - samples.cols()..self.pushed, hop }, samples }
     }
 
     fn work<T>(&mut self, strips: Vec<Strip>, meanwhile: impl FnOnce() -> T) -> T {
-        let places: Vec<_> = strips.iter().map(|it| (it.span.clone(), it.hop.clone())).collect();
-        let (outcomes, value) = self.workers.extract(strips, (self.fs, &self.leads), meanwhile);
-        for ((span, hop), outcome) in places.into_iter().zip(outcomes) {
-            self.settle(span, hop, outcome);
-        }
-        value
-    }
-
-    /// Makes the output final up to the end of a window's hop.
-    fn settle(
-        &mut self,
-        span: Range<usize>,
-        hop: Range<usize>,
-        found: Result<(Extraction, Assessment)>,
-    ) {
-        let (origin, end) = (span.start, hop.end);
-        let (mut outcome, mut assessment) = match found {
-            Ok((found, assessment)) => (Ok(found), assessment),
-            Err(error) => (Err(error), Assessment::default()),
-        };
-        if let Ok(found) = &mut outcome {
-            window::judge_own_part(found, &mut assessment, hop.start - origin..hop.end - origin);
-        }
-        let mut window = Window::new(hop.clone(), self.fs, &outcome);
-        self.overview.add(&mut window, &outcome, &assessment, origin as f64 / self.fs);
-        if let Ok(found) = &outcome {
-            window.place_beats(found, origin, &mut self.last_beat);
-            window.place_track(found, origin as f64 / self.fs);
-        }
-        self.windows.push_back(window);
-
-        let own = outcome.as_ref().ok().map(|found| found.atrial.view());
-        let part = |range: Range<usize>| {
-            own.map(|own| own.columns(range.start - origin..range.end - origin).to_matrix())
-        };
-        let missing = || Matrix::from_fn(self.leads.len(), hop.len(), |_, _| f64::NAN);
-        let mut samples = part(hop.clone()).unwrap_or_else(missing);
-        if let Some(fading) = &self.fading {
-            layout::cross_fade(fading, &mut samples);
-        }
-        self.fading = part(end..(end + self.layout.fade).min(span.end));
-        self.output.iter_mut().zip(samples.iter_rows()).for_each(|(held, row)| held.extend(row));
-        self.settled = end;
+        let deliver = |place, outcome| self.splice.add(place, outcome);
+        self.workers.extract(strips, (self.fs, &self.leads), meanwhile, deliver)
     }
 }
 

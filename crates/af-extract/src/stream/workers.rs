@@ -1,22 +1,20 @@
 //! Extracts windows side by side. Each is a strip of its own, so no result depends on the jobs.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use af_linalg::Matrix;
 use af_record::Recording;
-use af_rhythm::Assessment;
 
+use super::splice::{Outcome, Place};
 use crate::contain::contained;
-use crate::{Error, Extraction, Extractor, Options, Result};
+use crate::{Extractor, Options};
 
 /// The samples of one window.
 pub(super) struct Strip {
-    /// Where they lie in the stream,
-    pub(super) span: Range<usize>,
-    /// and the part for which this window gives the output.
-    pub(super) hop: Range<usize>,
+    pub(super) place: Place,
     pub(super) samples: Matrix,
 }
 
@@ -41,44 +39,72 @@ impl Workers {
         self.pattern.jobs.get()
     }
 
-    /// The outcome of each strip, and that of `meanwhile`, which this thread does before it joins in.
+    /// Delivers the outcome of each strip, in order and on this thread, which does `meanwhile`
+    /// before it joins in.
     pub(super) fn extract<T>(
         &mut self,
         strips: Vec<Strip>,
         (fs, leads): (f64, &[String]),
         meanwhile: impl FnOnce() -> T,
-    ) -> (Vec<Result<(Extraction, Assessment)>>, T) {
+        mut deliver: impl FnMut(Place, Outcome),
+    ) -> T {
         let jobs = self.jobs().min(strips.len());
         let Self { pattern, extractors } = self;
         extractors.resize_with(jobs.max(extractors.len()), || pattern.for_windows());
-        let mut outcomes: Vec<_> = strips.iter().map(|_| Err(Error::NoWindow)).collect();
-        let waiting = Mutex::new(strips.into_iter().zip(&mut outcomes));
-        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let work = |extractor: &mut Extractor| {
-            while let Some((Strip { span, samples, .. }, outcome)) = next() {
-                extractor.options.set_beats(pattern.options.beats().map(|all| within(all, &span)));
-                *outcome = contained(|| {
-                    extractor.extract_strip(&Recording::new(samples, fs)?.with_leads(leads)?)
-                });
+        let (waiting, done) =
+            (Mutex::new(strips.into_iter().enumerate()), Mutex::new(BTreeMap::new()));
+        let take_one = |extractor: &mut Extractor| {
+            let Some((index, Strip { place, samples })) = lock(&waiting).next() else {
+                return false;
+            };
+            extractor
+                .options
+                .set_beats(pattern.options.beats().map(|all| within(all, &place.span)));
+            let outcome = contained(|| {
+                extractor.extract_strip(&Recording::new(samples, fs)?.with_leads(leads)?)
+            });
+            lock(&done).insert(index, (place, outcome));
+            true
+        };
+        let (take_done, mut next) = (|index| lock(&done).remove(&index), 0);
+        let mut deliver_ready = || {
+            while let Some((place, outcome)) = take_done(next) {
+                deliver(place, outcome);
+                next += 1;
             }
         };
-        let value = match &mut extractors[..jobs] {
-            [] => meanwhile(),
-            [only] => (meanwhile(), work(only)).0,
-            [first, others @ ..] => thread::scope(|scope| {
-                // The work of a thread that cannot be started falls to the others.
-                let spawn = |it| thread::Builder::new().spawn_scoped(scope, move || work(it)).ok();
-                let threads: Vec<_> = others.iter_mut().map_while(spawn).collect();
-                let value = meanwhile();
-                work(first);
-                // The scope alone would not wait for them to end, and a library may be unloaded.
-                threads.into_iter().for_each(|thread| drop(thread.join()));
-                value
-            }),
+        let [first, others @ ..] = &mut extractors[..jobs] else { return meanwhile() };
+        let own_share = || {
+            let value = meanwhile();
+            while take_one(first) {
+                deliver_ready();
+            }
+            value
         };
-        drop(waiting);
-        (outcomes, value)
+        if others.is_empty() {
+            return own_share();
+        }
+        let value = thread::scope(|scope| {
+            // The work of a thread that cannot be started falls to the others.
+            let spawn = |extractor| {
+                let extractor: &mut Extractor = extractor;
+                thread::Builder::new()
+                    .spawn_scoped(scope, move || while take_one(extractor) {})
+                    .ok()
+            };
+            let threads: Vec<_> = others.iter_mut().map_while(spawn).collect();
+            let value = own_share();
+            // The scope alone would not wait for them to end, and a library may be unloaded.
+            threads.into_iter().for_each(|thread| drop(thread.join()));
+            value
+        });
+        deliver_ready();
+        value
     }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The beats in a span, from its start.

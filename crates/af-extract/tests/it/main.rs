@@ -4,6 +4,7 @@ mod accuracy;
 mod damage;
 mod disturbances;
 mod frequency;
+mod maps;
 mod odd_rhythms;
 mod options;
 mod rhythm;

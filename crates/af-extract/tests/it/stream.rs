@@ -1,5 +1,6 @@
 //! Streams and long recordings.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use af_extract::{Error, Extraction, Extractor, Measure, Options, Saved, Stream, Verdict};
@@ -66,6 +67,47 @@ fn the_output_does_not_depend_on_the_cuts() {
         let (rows, other) = streamed(&ecg, 3.0, sizes);
         assert_eq!(bits(&rows.concat()), bits(&whole.concat()));
         assert_eq!(other, result);
+    }
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_jobs() {
+    let truth = simulate(265.0, |it| it.rhythm = Rhythm::Paroxysmal);
+    let ecg = edited(&truth.recording.select(&["II", "V1"]).unwrap(), |samples| {
+        samples.iter_rows_mut().for_each(|row| row[38 * FS..63 * FS].fill(0.25));
+    });
+    let mut supplied = Options::default();
+    supplied.set_beats(Some(truth.beats));
+    for options in [Options::default(), supplied] {
+        let with_jobs =
+            |jobs| Extractor::new(options.clone()).with_jobs(NonZeroUsize::new(jobs).unwrap());
+        let mut one = with_jobs(1).extract(&ecg).unwrap();
+        let atrial = bits(std::mem::replace(&mut one.atrial, Matrix::zeros(2, 0)).as_slice());
+        assert!(one.warnings.iter().any(|warning| warning.code == "failed_window"));
+        for jobs in [2, 5, usize::MAX] {
+            // All at once, which is more windows than two jobs take at a time.
+            let mut stream = with_jobs(jobs).stream(ecg.fs(), ecg.leads()).unwrap();
+            let caller = stream.push_while(ecg.samples(), || std::thread::current().id());
+            assert_eq!(caller.unwrap(), std::thread::current().id());
+            stream.flush().unwrap();
+            assert!(bits(stream.pull(usize::MAX).as_slice()) == atrial, "{jobs} jobs");
+            assert!(stream.pull_result().unwrap() == one, "{jobs} jobs");
+        }
+    }
+}
+
+#[test]
+fn the_figures_alone_are_those_of_the_whole_result() {
+    for (method, seconds) in [("joint-fit", 10.0), ("fastica", 10.0), ("joint-fit", 45.0)] {
+        let ecg = simulate(seconds, |_| ()).recording;
+        let extractor = || Extractor::new(Options::for_method(method).unwrap());
+        let whole = extractor().extract(&ecg).unwrap();
+        let mut figures = extractor().with_figures_only(true).extract(&ecg).unwrap();
+        assert!(figures.frequency_track.is_empty() && !whole.frequency_track.is_empty());
+        assert_ne!(figures.lead_measures, whole.lead_measures);
+        figures.frequency_track = whole.frequency_track.clone();
+        figures.lead_measures = whole.lead_measures.clone();
+        assert!(figures == whole, "{method}, {seconds} s");
     }
 }
 

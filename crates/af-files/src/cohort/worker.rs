@@ -24,7 +24,7 @@ pub(super) struct Worker {
 fn extractor(cohort: &Cohort) -> Extractor {
     Extractor::new(cohort.options.clone())
         .with_jobs(cohort.jobs)
-        .with_lead_measures(cohort.per_lead)
+        .with_figures_only(!cohort.per_lead)
 }
 
 impl Worker {

@@ -1,6 +1,7 @@
 //! One recording, from file to file.
 
 use std::fs;
+use std::num::NonZeroUsize;
 
 use af_files::{Cause, Extractor, Input, Options, Recording, Saved, Task};
 
@@ -31,6 +32,22 @@ fn steps_give_what_one_call_in_memory_gives() {
     let written = af_io::read(folder.path("atrial.mat"), &Default::default()).unwrap();
     assert!(written.into_samples() == whole.atrial);
     assert!(Saved::load(folder.path("all.AFX")).unwrap().extraction.atrial == whole.atrial);
+}
+
+#[test]
+fn more_jobs_write_the_same_file_in_fewer_steps() {
+    let folder = Folder::new();
+    folder.simulate("ecg.hea", 275.0);
+    let [one, two] = [1, 2].map(|jobs| {
+        let path = folder.path(&format!("{jobs}.csv"));
+        let task = task().jobs(NonZeroUsize::new(jobs).unwrap()).output(&path);
+        let mut run = task.start(folder.open("ecg.hea")).unwrap();
+        let steps = (1..).find(|_| run.step().unwrap().is_complete()).unwrap();
+        let result = run.finish().unwrap().1;
+        (steps, result, fs::read(path).unwrap())
+    });
+    assert!(one.1 == two.1 && one.2 == two.2);
+    assert!(4 * two.0 < one.0, "{} steps against {}", two.0, one.0);
 }
 
 #[test]

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use af_linalg::kernels::vectorized;
+
 use super::header::{Header, Signal};
 use super::signal_file::{Cursor, SignalFile};
 use crate::{Error, ErrorKind, Result, limits};
@@ -137,9 +139,14 @@ impl Segment {
         }
         let (missing, gain) = (f64::from(file.packing.missing()), signal.gain / target.factor);
         let baseline = signal.baseline;
-        for value in out {
-            *value = if *value == missing { f64::NAN } else { (*value - baseline) / gain };
-        }
+        vectorized(
+            #[inline(always)]
+            move || {
+                for value in out {
+                    *value = if *value == missing { f64::NAN } else { (*value - baseline) / gain };
+                }
+            },
+        );
     }
 }
 
