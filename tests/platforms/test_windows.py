@@ -80,7 +80,7 @@ def test_afx_build_links_the_gateway_to_the_dll(machine, tmp_path, monkeypatch):
     compiler = f"{machine.compiler} -isystem {headers} -DMX_HAS_INTERLEAVED_COMPLEX=1"
     gateway = tmp_path / "gateway.o"
     flags = [*WARNINGS[:2], "-Werror", "-I", prefix / "include"]
-    run(*compiler.split(), *flags, "-c", internal / "gateway.c", "-o", gateway)
+    run(*compiler.split(), *flags, "-r", *internal.glob("*.c"), "-o", gateway)
     wanted = run("x86_64-w64-mingw32-nm", "-u", gateway).stdout
     names = re.findall(r"U (?:__imp_)?((?:mx|mex)[A-Z]\w+)", wanted)
     (tmp_path / "host.c").write_text("".join(f"void {name}(void) {{}}\n" for name in names))

@@ -47,8 +47,12 @@ tidy = onCleanup(@() remove_folder(work));
 internal = fullfile(package, '+internal');
 copyfile(linked, fullfile(work, linked_name));
 copyfile(header, work);
-copyfile(fullfile(internal, 'gateway.c'), work);
-compile(work, linked_name);
+% The first gives the MEX file its name.
+sources = {'gateway.c', 'convert.c', 'objects.c'};
+for file = [sources, {'gateway.h'}]
+    copyfile(fullfile(internal, file{1}), work);
+end
+compile(work, sources, linked_name);
 if ispc()
     % Windows looks for it beside the MEX file.
     copyfile(loaded, fullfile(work, name));
@@ -97,7 +101,7 @@ end
 folder = fullfile(folder, 'release');
 end
 
-function compile(folder, library)
+function compile(folder, sources, library)
 before = cd(folder);
 back = onCleanup(@() cd(before));
 if ispc()
@@ -113,7 +117,7 @@ if exist('OCTAVE_VERSION', 'builtin')
         % mkoctfile does not take a .lib by its name.
         [library, libraries] = deal('-L.', {'-lafx'});
     end
-    [text, status] = mkoctfile('--mex', '-R2018a', 'gateway.c', library, libraries{:}, linker{:});
+    [text, status] = mkoctfile('--mex', '-R2018a', sources{:}, library, libraries{:}, linker{:});
     if status ~= 0
         error('afx:build', 'mkoctfile failed; on Debian it needs octave-dev\n%s', text);
     end
@@ -121,7 +125,7 @@ else
     if ~isempty(linker)
         linker = {strjoin([{'LDFLAGS=$LDFLAGS'}, linker], ' ')};
     end
-    mex('-R2018a', linker{:}, 'gateway.c', library, libraries{:});
+    mex('-R2018a', linker{:}, sources{:}, library, libraries{:});
 end
 end
 
