@@ -32,20 +32,25 @@ heading = sprintf('rhythm: %s; %s: %s', r.rhythm, r.method, r.verdict);
 
 clf();
 if isempty(r.windows.start_s)
-    [bottoms, height, over_time] = deal([0.70, 0.46, 0.11], 0.2, []);
+    % Each reason is a line of the title, for which the panels give up some of their height.
+    less = min(0.013 * numel(r.reasons), 0.1);
+    [bottoms, height, over_time] = deal([0.70, 0.46, 0.11] - less * [2, 1, 0], 0.2 - less, []);
 else
     [bottoms, height] = deal([0.55, 0.36, 0.09], 0.16);
     over_time = panel(0.74, height, '', 'rate (/min)');
     course(r, blue, grey);
     title(sprintf('%s; AF burden %.1f %%', heading, 100 * r.af_burden), 'Interpreter', 'none');
 end
-top = panel(bottoms(1), height, '', [r.leads{lead}, ' (mV)']);
+top = panel(bottoms(1), height, '', literal([r.leads{lead}, ' (mV)']));
 line(seconds, ecg, 'Color', grey);
 line(seconds(r.beats), ecg(r.beats), 'Color', red, 'LineStyle', 'none', 'Marker', 'o', ...
     'MarkerSize', 3);
 set([over_time, top], 'XTickLabel', []);
 if isempty(over_time)
-    title([{heading}; r.reasons], 'Interpreter', 'none');
+    words = title(literal([{heading}; r.reasons]), 'Interpreter', 'none');
+    if ~isempty(r.reasons)
+        set(words, 'FontSize', 8, 'FontWeight', 'normal');
+    end
 end
 
 middle = panel(bottoms(2), height, 'time (s)', 'atrial (uV)');
@@ -58,11 +63,21 @@ shown = r.spectrum.frequency_hz <= 20;
 line(r.spectrum.frequency_hz(shown), r.spectrum.density(shown), 'Color', blue);
 line(r.dominant_frequency_hz * [1, 1], [0, max(r.spectrum.density(shown))], 'Color', red, ...
     'LineStyle', '--');
-text(0.98, 0.85, sprintf('%s: %.2f Hz, concentration %.2f', r.best_lead, r.dominant_frequency_hz, ...
-    r.spectral_concentration), 'Units', 'normalized', 'HorizontalAlignment', 'right', ...
+peak = sprintf('%s: %.2f Hz, concentration %.2f', r.best_lead, r.dominant_frequency_hz, ...
+    r.spectral_concentration);
+text(0.98, 0.85, literal(peak), 'Units', 'normalized', 'HorizontalAlignment', 'right', ...
     'Interpreter', 'none');
 if nargout > 0
     panels = [top, middle, bottom];
+end
+end
+
+function lines = literal(lines)
+% Octave puts text between the quotes of a gnuplot command as it is, where a new line or a quote
+% would end it, and a backquote start a shell command.
+if exist('OCTAVE_VERSION', 'builtin') && strcmp(graphics_toolkit(gcf()), 'gnuplot')
+    lines = strrep(strrep(strrep(cellstr(lines), '\', '\\'), '"', '\042'), '`', '\140');
+    lines = strrep(strjoin(lines(:).', newline()), newline(), '\n');
 end
 end
 
