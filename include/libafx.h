@@ -42,7 +42,9 @@
 // Samples of type int16_t. The value -32768 is a missing sample.
 #define LIBAFX_INT16 3
 
-// Options of an extraction: `method`, `mains`, and those that afx_method_options lists.
+// Options of an extraction: `method`, `mains`, and those that afx_method_options lists. `jobs`, a
+// number or `all`, shares the windows of a long recording among that many threads, with the same
+// result. It is 1 by default, and always in a stream.
 #define LIBAFX_TASK_EXTRACT 1
 
 // Options of afx_recording_read.
@@ -417,10 +419,12 @@ afx_status afx_job_extract_file(const char *path, const char *const *outputs, si
 // and folders. A record that fails is no error: its row says why. Finished rows are kept in
 // TABLE.partial, from which the same job resumes. The result has a field for each column, in the
 // table's order, with NaN or "" for an empty cell. `batching` is for LIBAFX_TASK_BATCH or NULL, and
-// the other options as for afx_job_extract_file. The caller frees `*out`. Thread-safe.
+// the other options as for afx_job_extract_file; if both set `jobs`, that of `batching` counts. The
+// caller frees `*out`. Thread-safe.
 afx_status afx_job_batch(const char *const *paths, size_t path_count, const char *table, const struct afx_options *reading, const struct afx_options *options, const struct afx_options *batching, struct afx_job **out, struct afx_error *error);
 
-// Works for 0.1 to 0.2 s, then to the end of the current strip or window. One thread at a time.
+// Works for 0.1 to 0.2 s, then to the end of the current strip or window; with more `jobs` than
+// one, of up to 12 windows for each. One thread at a time.
 afx_status afx_job_step(struct afx_job *job, struct afx_progress *out, struct afx_error *error);
 
 // Takes the steps that are left, gives the outputs their names, and returns the result. The job

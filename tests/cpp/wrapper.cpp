@@ -102,7 +102,10 @@ void tools(const afx::Recording &ecg) {
 
 void jobs(const afx::Recording &ecg) {
     const auto whole = afx::extract(ecg);
-    auto job = afx::Job::extract(ecg);
+    afx::Options options;
+    THROWS(LIBAFX_ERROR_OPTION, options.set("jobs", 0));
+    options.set("jobs", 2);
+    auto job = afx::Job::extract(ecg, options);
     CHECK(job.step().done == ecg.sample_count());
     const auto stepped = job.finish();
     CHECK(same(stepped.numbers("atrial"), whole.numbers("atrial")));

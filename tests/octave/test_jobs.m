@@ -18,6 +18,16 @@ end
 fails('type', 'holds no ECG', @() afx.report(r, 'none.html'));
 fails('file', 'never replaced', @() afx.extractfile(file, file));
 
+for jobs = 1:2
+    assert(isequaln(afx.extract(file, 'Leads', [2, 7], 'Jobs', jobs, 'Progress', false), whole));
+    assert(isequaln(afx.extractfile(file, {}, 'Leads', [2, 7], 'Jobs', jobs, 'Progress', false), r));
+end
+for jobs = {0, -1, 'many'}
+    fails('option', 'a whole number, 1 or more', @() afx.extract(file, 'Jobs', jobs{1}));
+    fails('option', 'a whole number, 1 or more', @() afx.extract('ecg.hea', 'Jobs', jobs{1}));
+    fails('option', 'a whole number, 1 or more', @() afx.extractfile(file, {}, 'Jobs', jobs{1}));
+end
+
 % This is what Ctrl-C does to a job.
 job = afx.internal.gateway('job_extract_file', file, {'stopped.csv'}, {}, {});
 afx.internal.gateway('job_step', job);

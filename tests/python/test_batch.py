@@ -8,6 +8,7 @@ import distributed
 import numpy as np
 import pandas as pd
 import pytest
+from afx import _jobs
 
 PATHS = ["cohort", "cohort/0.hea", "absent.hea", "=short.csv"]
 
@@ -92,3 +93,8 @@ def test_a_file_of_several_records_gives_a_row_for_each(tmp_path):
     table = afx.batch(tmp_path)
     assert (list(table.record), table.mean_frequency_hz.nunique()) == ([1, 2, 3], 3)
     assert afx.batch(tmp_path, record=3).mean_frequency_hz[0] == table.mean_frequency_hz[2]
+
+
+def test_a_worker_takes_one_core_unless_told(client):
+    assert _jobs.count(None) == "all"
+    assert client.gather(client.map(_jobs.count, [None, 2])) == [1, 2]

@@ -3,7 +3,7 @@
 import afx
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +30,20 @@ def test_a_file_goes_to_files(file, whole, tmp_path, capsys):
     assert_allclose(afx.read(tmp_path / "a.csv").samples, whole.atrial, atol=1e-5)
     found.report(tmp_path / "b.html")
     assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_result_does_not_depend_on_the_jobs(file, whole, jobs):
+    assert afx.extract(file, jobs=jobs) == whole
+    found = afx.extract_file(file, jobs=jobs)
+    assert_equal(found.windows, whole.windows)
+
+
+@pytest.mark.parametrize("extract", [afx.extract, afx.extract_file])
+@pytest.mark.parametrize("jobs", [0, -1, 1.5, "many"])
+def test_jobs_must_be_a_count(file, extract, jobs):
+    with pytest.raises(afx.Error, match=f"jobs cannot be '{jobs}'; it takes a whole number, 1 or"):
+        extract(file, jobs=jobs)
 
 
 def test_an_interrupt_leaves_no_output(file, tmp_path):

@@ -16,6 +16,7 @@ function r = extract(varargin)
 %     'Mains'       50, 60, 'auto' or 'off'
 %     'MeasureLead' the lead of the overall figures, in place of the best
 %     'Beats'       your own beats, as sample numbers from 1
+%     'Jobs'        the threads that share a long recording, with the same result; by default all cores
 %     'Progress'    true or false; by default it shows after 2 s. Ctrl-C stops a long call.
 %   and any option that afx.methods(METHOD) lists, such as 'MaxIterations'.
 %

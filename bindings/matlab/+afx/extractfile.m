@@ -5,6 +5,7 @@ function r = extractfile(file, outputs, varargin)
 %   They appear at the end, so Ctrl-C leaves none. An .afx file needs the recording in memory.
 %   R = afx.extractfile(FILE) gives only the figures.
 %   R = afx.extractfile(FILE, OUT, NAME, VALUE) takes the options of afx.read and afx.extract.
+%   It uses all cores, unless you give 'Jobs'.
 %
 %   R is like the result of afx.extract, but has no input; atrial and signal may be empty.
 %
@@ -22,7 +23,7 @@ end
 file = afx.internal.to_path(file);
 outputs = afx.internal.to_paths(outputs);
 [reading, options, own] = afx.internal.to_reading(varargin, {'progress'}, file);
-job = afx.internal.gateway('job_extract_file', file, outputs, reading, options);
+job = afx.internal.gateway('job_extract_file', file, outputs, reading, [{'jobs', 'all'}, options]);
 r = rmfield(afx.internal.follow(job, 'job_result', own), 'outline');
 afx.internal.announce(r);
 end

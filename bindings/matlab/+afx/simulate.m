@@ -12,6 +12,8 @@ function ecg = simulate(varargin)
 %     'Sources'          the number of atrial sources
 %     'HeartRate'        in beats per minute
 %     'Ectopic'          the share of wide, early beats
+%     'Premature'        in sinus rhythm, the share of premature atrial beats
+%     'Paced'            true paces the ventricles
 %     'Noise', 'Wander'  the RMS of white noise and of baseline wander, in mV
 %     'Mains'            adds hum of this frequency
 %     'Conduction'       in flutter, the waves for each beat

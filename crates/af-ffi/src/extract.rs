@@ -13,6 +13,7 @@ use crate::pointers::{Buffer, given, hand_over};
 use crate::recording::{afx_recording, from_samples};
 use crate::result::afx_result;
 use crate::samples::afx_samples;
+use crate::settings::Extracting;
 use crate::status::{Result, afx_error, afx_status, guard};
 
 /// One method with its options, which keeps its plans from one recording to the next.
@@ -38,7 +39,7 @@ pub unsafe extern "C" fn afx_extract(
     let extract = || {
         // SAFETY: the caller promises the samples and the names.
         let input = unsafe { from_samples(samples, fs_hz, leads) }?;
-        run(&mut Extractor::new(chosen(options)?), input.into())
+        run(&mut chosen::<Extracting>(options)?.extractor(), input.into())
     };
     guard(error, || hand_over(out, extract))
 }
@@ -51,7 +52,9 @@ pub extern "C" fn afx_extractor_new(
     out: Option<&mut MaybeUninit<Box<afx_extractor>>>,
     error: Option<&mut MaybeUninit<afx_error>>,
 ) -> afx_status {
-    guard(error, || hand_over(out, || Ok(afx_extractor(Extractor::new(chosen(options)?)))))
+    guard(error, || {
+        hand_over(out, || Ok(afx_extractor(chosen::<Extracting>(options)?.extractor())))
+    })
 }
 
 /// As afx_extract, on a recording. The caller frees `*out`. One thread at a time per extractor.

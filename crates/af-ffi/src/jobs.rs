@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use af_extract::Options;
 use af_files::{Cause, Cohort, CohortRun, Input, Progress, Run, Selection, Task, check_outputs};
 use af_record::Recording;
 use af_report::Report;
@@ -17,6 +16,7 @@ use crate::options::{afx_options, chosen};
 use crate::pointers::{file_path, file_paths, given, hand_over, put};
 use crate::recording::afx_recording;
 use crate::result::afx_result;
+use crate::settings::Extracting;
 use crate::status::{Failure, Result, afx_error, afx_status, guard};
 use crate::table::{self, Batching};
 
@@ -99,12 +99,12 @@ impl Work {
 fn for_files(
     reading: Option<&afx_options>,
     options: Option<&afx_options>,
-) -> Result<(Selection, Options)> {
-    let (selection, mut options): (Selection, Options) = (chosen(reading)?, chosen(options)?);
+) -> Result<(Selection, Extracting)> {
+    let (selection, mut extracting): (Selection, Extracting) = (chosen(reading)?, chosen(options)?);
     if !selection.read.leads.is_empty() {
-        options.set("keep-leads", "true")?;
+        extracting.options.set("keep-leads", "true")?;
     }
-    Ok((selection, options))
+    Ok((selection, extracting))
 }
 
 pub(crate) fn names_report(path: &Path) -> bool {
@@ -123,7 +123,7 @@ pub extern "C" fn afx_job_extract(
 ) -> afx_status {
     let start = || {
         let ecg = given(recording, "recording")?.ecg.clone();
-        let task = Task::new(chosen(options)?).keep_atrial(true);
+        let task = chosen::<Extracting>(options)?.task().keep_atrial(true);
         let run = task.start(Input::in_memory("", ecg.clone())).map_err(unnamed)?;
         Ok(afx_job(Some(Work::Memory(run, ecg))))
     };
@@ -148,12 +148,12 @@ pub unsafe extern "C" fn afx_job_extract_file(
     let start = || {
         // SAFETY: the header's rule on text, and the caller promises the count.
         let (path, outputs) = unsafe { (file_path(path)?, file_paths(outputs, output_count)?) };
-        let (selection, options) = for_files(reading, options)?;
+        let (selection, extracting) = for_files(reading, options)?;
         let input = Input::open(path, &selection)?;
         check_outputs(&outputs, input.files())?;
         let (reports, others): (Vec<_>, Vec<_>) =
             outputs.into_iter().map(Path::to_owned).partition(|path| names_report(path));
-        let run = others.iter().fold(Task::new(options).host(host()), Task::output).start(input)?;
+        let run = others.iter().fold(extracting.task().host(host()), Task::output).start(input)?;
         Ok(afx_job(Some(Work::File { run, reports, selection })))
     };
     guard(error, || hand_over(out, start))
@@ -163,7 +163,8 @@ pub unsafe extern "C" fn afx_job_extract_file(
 /// and folders. A record that fails is no error: its row says why. Finished rows are kept in
 /// TABLE.partial, from which the same job resumes. The result has a field for each column, in the
 /// table's order, with NaN or "" for an empty cell. `batching` is for LIBAFX_TASK_BATCH or NULL, and
-/// the other options as for afx_job_extract_file. The caller frees `*out`. Thread-safe.
+/// the other options as for afx_job_extract_file; if both set `jobs`, that of `batching` counts. The
+/// caller frees `*out`. Thread-safe.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn afx_job_batch(
     paths: *const *const c_char,
@@ -181,15 +182,16 @@ pub unsafe extern "C" fn afx_job_batch(
         if !table.extension().is_some_and(|it| it.eq_ignore_ascii_case("csv")) {
             return Err(Failure::argument("the table's name must end in .csv").in_file(table));
         }
-        let (selection, options) = for_files(reading, options)?;
-        let cohort = Cohort::new(options).selection(selection).host(host());
+        let (selection, Extracting { options, jobs }) = for_files(reading, options)?;
+        let cohort = Cohort::new(options).jobs(jobs).selection(selection).host(host());
         let run = chosen::<Batching>(batching)?.apply(cohort).start(paths, table)?;
         Ok(afx_job(Some(Work::Cohort(run, table.to_owned()))))
     };
     guard(error, || hand_over(out, start))
 }
 
-/// Works for 0.1 to 0.2 s, then to the end of the current strip or window. One thread at a time.
+/// Works for 0.1 to 0.2 s, then to the end of the current strip or window; with more `jobs` than
+/// one, of up to 12 windows for each. One thread at a time.
 #[unsafe(no_mangle)]
 pub extern "C" fn afx_job_step(
     job: Option<&mut afx_job>,

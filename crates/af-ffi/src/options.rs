@@ -4,19 +4,19 @@ use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use af_bss::AdaptiveIca;
-use af_extract::Options;
 use af_files::Selection;
 use libc::size_t;
 
 use crate::pointers::{array, given, hand_over, text};
 use crate::settings::{
-    BATCHING, ICA, Ica, ONLINE_ICA, READING, SIMULATING, Setting, Simulating, by_table,
-    set_extraction,
+    BATCHING, Extracting, ICA, Ica, ONLINE_ICA, READING, SIMULATING, Setting, Simulating, by_table,
 };
 use crate::status::{Failure, Result, afx_error, afx_status, guard};
 use crate::table::Batching;
 
-/// Options of an extraction: `method`, `mains`, and those that afx_method_options lists.
+/// Options of an extraction: `method`, `mains`, and those that afx_method_options lists. `jobs`, a
+/// number or `all`, shares the windows of a long recording among that many threads, with the same
+/// result. It is 1 by default, and always in a stream.
 pub const LIBAFX_TASK_EXTRACT: i32 = 1;
 /// Options of afx_recording_read.
 pub const LIBAFX_TASK_READ: i32 = 2;
@@ -66,7 +66,7 @@ macro_rules! tasks {
 }
 
 tasks! {
-    LIBAFX_TASK_EXTRACT: Extract(Options), set_extraction;
+    LIBAFX_TASK_EXTRACT: Extract(Extracting), Extracting::set;
     LIBAFX_TASK_READ: Read(Selection), by_table(READING);
     LIBAFX_TASK_SIMULATE: Simulate(Simulating), by_table(SIMULATING);
     LIBAFX_TASK_ICA: Ica(Ica), by_table(ICA);
@@ -134,7 +134,8 @@ pub unsafe extern "C" fn afx_options_set_beats(
     error: Option<&mut MaybeUninit<afx_error>>,
 ) -> afx_status {
     guard(error, || {
-        let Settings::Extract(options) = &mut given(options, "options")?.0 else {
+        let Settings::Extract(Extracting { options, .. }) = &mut given(options, "options")?.0
+        else {
             return Err(Failure::argument("only options for LIBAFX_TASK_EXTRACT take beats"));
         };
         // SAFETY: the caller promises `count` positions.

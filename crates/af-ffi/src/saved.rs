@@ -104,7 +104,8 @@ pub extern "C" fn afx_result_options(
     out: Option<&mut MaybeUninit<Box<afx_options>>>,
     error: Option<&mut MaybeUninit<afx_error>>,
 ) -> afx_status {
-    let copy = || Ok(Settings::Extract(given(result, "result")?.extraction()?.options.clone()));
+    let copy =
+        || Ok(Settings::Extract(given(result, "result")?.extraction()?.options.clone().into()));
     guard(error, || hand_over(out, || copy().map(afx_options)))
 }
 

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 
 use af_bss::{AdaptiveIca, Approach, Com2, FastIca, FirstLayer, Nonlinearity, Rule, Step};
-use af_extract::Options;
-use af_files::Selection;
+use af_extract::{Extractor, Options};
+use af_files::{Selection, Task};
 use af_linalg::Rank;
 use af_sim::{Conduction, Rhythm, Simulation};
 
@@ -91,15 +91,44 @@ macro_rules! table {
     };
 }
 
-pub(crate) fn set_extraction(
-    options: &mut Options,
-    Setting { name, value }: Setting<'_>,
-) -> Result {
-    Ok(if same_name(name, "method") {
-        options.set_method(value)
-    } else {
-        options.set(name, value)
-    }?)
+/// The jobs stay apart from the options that a result records, since they do not change it.
+#[derive(Clone)]
+pub(crate) struct Extracting {
+    pub(crate) options: Options,
+    pub(crate) jobs: NonZeroUsize,
+}
+
+impl From<Options> for Extracting {
+    fn from(options: Options) -> Self {
+        Self { options, jobs: NonZeroUsize::MIN }
+    }
+}
+
+impl Default for Extracting {
+    fn default() -> Self {
+        Options::default().into()
+    }
+}
+
+impl Extracting {
+    pub(crate) fn set(&mut self, to: Setting<'_>) -> Result {
+        if same_name(to.name, "jobs") {
+            self.jobs = to.jobs()?;
+        } else if same_name(to.name, "method") {
+            self.options.set_method(to.value)?;
+        } else {
+            self.options.set(to.name, to.value)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn extractor(self) -> Extractor {
+        Extractor::new(self.options).with_jobs(self.jobs)
+    }
+
+    pub(crate) fn task(self) -> Task {
+        Task::new(self.options).jobs(self.jobs)
+    }
 }
 
 pub(crate) const READING: Table<Selection> = table! { |it, to|
@@ -151,6 +180,8 @@ pub(crate) const SIMULATING: Table<Simulating> = table! { |it, to|
     "amplitude" => it.model.amplitude_mv = Some(to.number()?),
     "heart-rate" => it.model.heart_rate_bpm = to.number()?,
     "ectopic" => it.model.ectopic_share = to.number()?,
+    "premature" => it.model.premature_share = to.number()?,
+    "paced" => it.model.paced = to.choice(FLAGS)?,
     "noise" => it.model.noise_mv = to.number()?,
     "wander" => it.model.wander_mv = to.number()?,
     "mains" => it.model.mains_hz = to.number_or("off")?,

@@ -12,6 +12,7 @@ use crate::options::{afx_options, chosen};
 use crate::pointers::{Buffer, given, hand_over, names, put};
 use crate::result::afx_result;
 use crate::samples::{afx_samples, to_matrix};
+use crate::settings::Extracting;
 use crate::status::{Failure, afx_error, afx_status, guard};
 
 /// Far above what a stream takes, and low enough to name each lead before it says so.
@@ -43,7 +44,8 @@ pub unsafe extern "C" fn afx_stream_new(
             false => unsafe { names(leads, lead_count) }?,
         };
         let delay_s = if delay_s == 0.0 { Stream::DEFAULT_DELAY_S } else { delay_s };
-        Ok(afx_stream(Stream::with_delay(chosen(options)?, fs_hz, &leads, delay_s)?))
+        let Extracting { options, .. } = chosen(options)?;
+        Ok(afx_stream(Stream::with_delay(options, fs_hz, &leads, delay_s)?))
     };
     guard(error, || hand_over(out, start))
 }

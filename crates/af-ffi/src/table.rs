@@ -18,7 +18,7 @@ pub(crate) struct Batching {
 
 impl Batching {
     pub(crate) fn apply(self, cohort: Cohort) -> Cohort {
-        cohort.jobs(self.jobs.unwrap_or(NonZeroUsize::MIN)).per_lead(self.per_lead)
+        self.jobs.into_iter().fold(cohort, Cohort::jobs).per_lead(self.per_lead)
     }
 }
 

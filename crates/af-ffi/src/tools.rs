@@ -4,7 +4,6 @@ use std::mem::MaybeUninit;
 use std::sync::Arc;
 
 use af_bss::{Cleaner, FastIca};
-use af_extract::Extractor;
 use af_linalg::Matrix;
 use af_record::Recording;
 
@@ -14,7 +13,7 @@ use crate::pointers::{given, hand_over};
 use crate::recording::afx_recording;
 use crate::result::{Source, afx_result};
 use crate::samples::{afx_samples, to_matrix};
-use crate::settings::{Ica, Simulating};
+use crate::settings::{Extracting, Ica, Simulating};
 use crate::status::{Failure, afx_error, afx_status, guard};
 
 /// Simulates a 12-lead ECG, with options for LIBAFX_TASK_SIMULATE or NULL. The ECG is in the fields
@@ -53,7 +52,7 @@ pub extern "C" fn afx_metrics(
 ) -> afx_status {
     let measure = || {
         let atrial = &given(recording, "recording")?.ecg;
-        let found = Extractor::new(chosen(options)?).measure(atrial)?;
+        let found = chosen::<Extracting>(options)?.extractor().measure(atrial)?;
         Ok(afx_result::of_measurement(&found, atrial.leads()))
     };
     guard(error, || hand_over(out, measure))

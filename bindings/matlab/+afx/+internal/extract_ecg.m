@@ -5,7 +5,8 @@ at_once_s = 30;
 if size(ecg.samples, 1) <= at_once_s * ecg.fs_hz
     r = afx.internal.gateway('extract', ecg, options);
 else
-    r = afx.internal.follow(afx.internal.gateway('job_extract', ecg, options), 'job_result', own);
+    job = afx.internal.gateway('job_extract', ecg, [{'jobs', 'all'}, options]);
+    r = afx.internal.follow(job, 'job_result', own);
 end
 ecg.leads = r.leads;
 r.input = ecg;

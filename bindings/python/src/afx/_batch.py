@@ -138,7 +138,7 @@ def batch(
     read.update(variable=variable, record=record, from_s=from_s, to_s=to_s)
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if client is None:
-        own: dict[str, Option] = {"jobs": "all" if jobs is None else jobs, "per_lead": per_lead}
+        own: dict[str, Option] = {"jobs": _jobs.count(jobs), "per_lead": per_lead}
         return _table(given, (read, options, own), output, progress)
     if output is not None or jobs is not None:
         raise Error("option", "output and jobs are for one machine; give them without a client")

@@ -25,12 +25,13 @@ def _run(
     source: tuple[Handle, bool],
     options: Mapping[str, Option],
     beats: ArrayLike | None,
+    jobs: int | None,
     progress: Progress,
 ) -> Result:
     recording, are_leads_chosen = source
     # As in the program, leads that are asked for are used even if screening rejects them.
     kept: dict[str, Option] = {"keep_leads": True} if are_leads_chosen else {}
-    chosen = to_options(c.TASK_EXTRACT, {**kept, **options}, beats)
+    chosen = to_options(c.TASK_EXTRACT, {**kept, **options, "jobs": _jobs.count(jobs)}, beats)
     return Result(_jobs.run(progress, "afx_job_extract", recording, chosen))
 
 
@@ -42,6 +43,7 @@ def extract(
     gain_mv: float | None = None,
     unit: str | None = None,
     beats: ArrayLike | None = None,
+    jobs: int | None = None,
     progress: Progress = None,
     fs: float | None = None,
     **options: Option,
@@ -54,11 +56,14 @@ def extract(
     the others. `beats` are your own, as indices from 0. The options are `method`, `mains`,
     `measure_lead`, those of `method_options`, and for a path those of `read`.
 
+    `jobs` threads share a long recording, with the same result. By default it uses all cores, but
+    one in a Dask worker.
+
     `progress` is True, False, or a function of what is done and what there is in all. By default a
     terminal or notebook shows it after 2 s.
     """
     source = to_input(x, rate(fs_hz, fs), leads, gain_mv, unit, **_take_file_options(options))
-    return announced(_run(source, options, beats, progress))
+    return announced(_run(source, options, beats, jobs, progress))
 
 
 def extract_file(
@@ -69,6 +74,7 @@ def extract_file(
     fs_hz: float | None = None,
     unit: str | None = None,
     beats: ArrayLike | None = None,
+    jobs: int | None = None,
     progress: Progress = None,
     fs: float | None = None,
     **options: Option,
@@ -83,7 +89,8 @@ def extract_file(
     files = to_paths(
         outputs if isinstance(outputs, Sequence) and not is_path(outputs) else [outputs]
     )
-    arguments = (to_path(path), *files, read, to_options(c.TASK_EXTRACT, options, beats))
+    chosen = to_options(c.TASK_EXTRACT, {**options, "jobs": _jobs.count(jobs)}, beats)
+    arguments = (to_path(path), *files, read, chosen)
     return announced(Result(_jobs.run(progress, "afx_job_extract_file", *arguments)))
 
 
@@ -123,6 +130,7 @@ def compare(
     gain_mv: float | None = None,
     unit: str | None = None,
     beats: ArrayLike | None = None,
+    jobs: int | None = None,
     progress: Progress = None,
     fs: float | None = None,
     **options: Option,
@@ -134,7 +142,7 @@ def compare(
     found = Comparison()
     for method in to_list(methods) if methods else [row["name"] for row in _tools.methods()]:
         try:
-            result = _run(source, options | {"method": method}, beats, progress)
+            result = _run(source, options | {"method": method}, beats, jobs, progress)
             found[result.method] = result
         except Error as error:
             if error.kind != "signal":

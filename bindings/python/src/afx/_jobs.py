@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from ctypes import byref
 from typing import Any
 
@@ -20,6 +20,17 @@ _QUIET_S = 2.0
 
 def _has_reader() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def count(jobs: int | None) -> int | str:
+    """The option `jobs` of libafx: by default all cores, unless Dask already shares them out."""
+    if jobs is not None:
+        return jobs
+    if "distributed" in sys.modules:
+        with suppress(ValueError):  # Outside a worker.
+            sys.modules["distributed"].get_worker()
+            return 1
+    return "all"
 
 
 @contextmanager
