@@ -27,10 +27,10 @@ from scipy import io, linalg, signal
 
 # The correlation and the signal-to-error ratio of joint-fit, with the default seed and number.
 ACCURACY = {
-    "twotoone": (0.837, 1.6),
-    "slowflutter": (0.879, 5.1),
-    "rapid": (0.912, 5.8),
-    "host": (0.885, 4.7),
+    "twotoone": (0.898, 4.5),
+    "slowflutter": (0.988, 20.5),
+    "rapid": (0.922, 6.3),
+    "host": (0.886, 4.4),
 }
 
 
