@@ -62,13 +62,15 @@ fn shared_gram(class: &Class, shapes: &Matrix, couplings: &Matrix) -> Result<Mat
     let (beats, size) = (class.beats() as f64, (shapes.rows() + splines) * leads);
     let mut matrix = Matrix::zeros(size, size);
     let mut put = |row: usize, column: usize, factor: f64, overlaps: View<'_>| -> Result<()> {
-        let mut blocks = overlaps.mul(couplings.view())?;
-        blocks.scale(factor);
+        let blocks = overlaps.mul(couplings.view())?;
         for lead in 0..leads {
             let targets =
                 matrix.row_mut(row * leads + lead)[column * leads..].chunks_exact_mut(leads);
             for (target, block) in targets.zip(blocks.iter_rows()) {
-                target.iter_mut().zip(&block[lead * leads..]).for_each(|(to, from)| *to = *from);
+                target
+                    .iter_mut()
+                    .zip(&block[lead * leads..])
+                    .for_each(|(to, from)| *to = factor * from);
             }
         }
         Ok(())
