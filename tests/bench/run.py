@@ -1,10 +1,11 @@
 """Prints the tables of docs/speed.md. `cargo xtask bench` builds what it needs, and runs it.
 
-A ratio's two sides are timed one after the other, on one thread, each as the best of three runs.
-Small ratios drown in a machine's drift, so they are the median of several such pairs.
+A ratio's two sides are timed one after the other, on one thread, unless it says otherwise.
+A machine's speed drifts, so a ratio is the median of several such pairs.
 """
 
 import argparse
+import filecmp
 import os
 import shutil
 import subprocess
@@ -25,7 +26,8 @@ from sklearn.decomposition import FastICA
 HERE = Path(__file__).resolve().parent
 TWINS = ["fastica", "st-bss", "maxvit", "kurtic-difference", "scica-soft-pca"]
 # The start of a process would otherwise weigh on a batch of 95 records.
-BATCH_COPIES = 8
+BATCH_COPIES = 4
+PAIRS = 5
 
 Rows = Iterator[list[str]]
 
@@ -52,13 +54,14 @@ def printed(*command: object) -> float:
     return float(subprocess.run(list(map(str, command)), capture_output=True, check=True).stdout)
 
 
+def once_ms(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return 1e3 * (time.perf_counter() - start)
+
+
 def best_ms(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return 1e3 * min(times)
+    return min(once_ms(work) for _ in range(3))
 
 
 def numpy_ms(method: str, records: list[wfdb.Record]) -> float:
@@ -67,30 +70,40 @@ def numpy_ms(method: str, records: list[wfdb.Record]) -> float:
         beats = baselines.find_beats(y, fs) if method.startswith("scica") else None
         baselines.METHODS[method](y, fs, beats)
 
-    times = [best_ms(partial(extract, np.nan_to_num(it.p_signal), it.fs)) for it in records]
+    times = [once_ms(partial(extract, np.nan_to_num(it.p_signal), it.fs)) for it in records]
     return float(np.mean(times))
 
 
 def methods(bench: Bench) -> Rows:
     """Milliseconds a record, and times as fast as NumPy (`joint-fit` against its fastica)"""
-    yield ["Method", "NumPy", "Atrial signal", "Whole batch", "Two jobs against one", "MB"]
+    yield ["Method", "NumPy", "Atrial signal", "Batch", "With `--per-lead`", "Two jobs", "Peak MB"]
     records = [wfdb.rdrecord(str(it.with_suffix(""))) for it in sorted(bench.records.glob("*.hea"))]
     for copy in range(BATCH_COPIES):
         shutil.copytree(bench.records, bench.work / "cohort" / str(copy))
-    for method in ["joint-fit", *TWINS]:
+
+    def batch(method: str, *flags: object) -> tuple[float, float]:
+        files = [bench.work / "cohort", "-o", bench.work / "table.csv"]
+        ms, peak = bench.afx("batch", *files, "--method", method, *flags)
+        return ms / (BATCH_COPIES * len(records)), peak
+
+    def pair(method: str) -> list[float]:
+        atrial = bench.timing("atrial", method, bench.records)
+        per_lead = batch(method, "--jobs", 1, "--per-lead")[0]
         theirs = numpy_ms(method if method in TWINS else "fastica", records)
-        ours = bench.timing("atrial", method, bench.records)
-        batch = ["batch", bench.work / "cohort", "-o", bench.work / "table.csv", "--method", method]
-        runs = np.array([[bench.afx(*batch, "--jobs", jobs) for jobs in (1, 2)] for _ in range(5)])
-        (one, two), peak = runs[:, :, 0].T, runs[:, 0, 1].max()
-        whole = one[:3].min() / (BATCH_COPIES * len(records))
-        times = [f"{ms:.2f} ({theirs / ms:.1f}×)" for ms in (ours, whole)]
+        one, peak = batch(method, "--jobs", 1)
+        return [theirs, atrial, one, per_lead, batch(method, "--jobs", 2)[0], peak]
+
+    for method in ["joint-fit", *TWINS]:
+        theirs, atrial, one, per_lead, two, peak = np.array([pair(method) for _ in range(PAIRS)]).T
         yield [
             f"`{method}`",
-            f"{theirs:.1f}",
-            *times,
+            f"{np.median(theirs):.1f}",
+            *(
+                f"{np.median(ms):.1f} ({np.median(theirs / ms):.1f}×)"
+                for ms in (atrial, one, per_lead)
+            ),
             f"{np.median(one / two):.2f}×",
-            f"{peak:.0f}",
+            f"{peak.max():.0f}",
         ]
 
 
@@ -116,7 +129,7 @@ def ica(bench: Bench) -> Rows:
         x = mixing @ np.vstack([rng.laplace(size=half) / 2**0.5, rng.uniform(-1, 1, half) * 3**0.5])
         x.astype("<f8").tofile(bench.work / "mixed")
         run = partial(bench.timing, "ica", bench.work / "mixed", channels, bench.work / "unmixing")
-        pairs = [(run(), best_ms(partial(scikit_learn, x))) for _ in range(5)]
+        pairs = [(run(), best_ms(partial(scikit_learn, x))) for _ in range(PAIRS)]
         ours, theirs = np.median(pairs, 0)
         runs = [
             (ours, np.fromfile(bench.work / "unmixing", "<f8").reshape(channels, channels)),
@@ -156,22 +169,40 @@ def hosts(bench: Bench) -> Rows:
         yield [f"`{method}`", f"{rust:.2f}", *[*cells, "not installed"][:2]]
 
 
+def extract_long(bench: Bench, jobs: int) -> tuple[float, float]:
+    """From long.hea to a new file: replacing an old one would time the disk."""
+    output = bench.work / f"atrial-{jobs}.hea"
+    output.with_suffix(".dat").unlink(missing_ok=True)
+    return bench.afx("extract", bench.work / "long.hea", "-o", output, "--jobs", jobs)
+
+
 def length(bench: Bench) -> Rows:
-    """`afx extract` from WFDB to WFDB, 12 leads at 500 Hz, one run"""
-    yield ["Length", "Seconds", "MB"]
+    """`afx extract --jobs 2` from WFDB to WFDB, 12 leads at 500 Hz, one run"""
+    yield ["Length", "Seconds", "Peak MB"]
     for duration in ["10s", "864s", "144min", "24h"]:
         bench.afx("simulate", "-o", bench.work / "long.hea", "--duration", duration)
-        ms, peak = bench.afx("extract", bench.work / "long.hea", "-o", bench.work / "atrial.hea")
+        ms, peak = extract_long(bench, 2)
         yield [duration, f"{ms / 1e3:.2f}", f"{peak:.0f}"]
 
 
+def holter(bench: Bench) -> Rows:
+    """The same for two hours, with one job and with two"""
+    yield ["One job, s", "Two jobs, s", "Times as fast", "Peak MB", "Same output"]
+    bench.afx("simulate", "-o", bench.work / "long.hea", "--duration", "2h")
+    runs = np.array([[extract_long(bench, jobs) for jobs in (1, 2)] for _ in range(PAIRS)])
+    (one, two), peaks = runs[:, :, 0].T / 1e3, runs[:, :, 1].max(0)
+    same = filecmp.cmp(bench.work / "atrial-1.dat", bench.work / "atrial-2.dat", shallow=False)
+    times = [f"{np.median(one):.1f}", f"{np.median(two):.1f}", f"{np.median(one / two):.2f}×"]
+    yield [*times, f"{peaks[0]:.0f} and {peaks[1]:.0f}", "yes" if same else "no"]
+
+
 def leads(bench: Bench) -> Rows:
-    """Milliseconds to the atrial signal of ten seconds, in random mixtures of a simulated ECG"""
-    shown = ["joint-fit", "fastica", "maxvit"]
+    """Milliseconds for a whole extraction of ten seconds, in random mixtures of a simulated ECG"""
+    shown = ["joint-fit", "fastica", "sobi", "com2", "maxvit"]
     yield ["Leads", *(f"`{method}`" for method in shown)]
     bench.afx("simulate", "-o", bench.work / "ecg.hea")
     ecg, rng = wfdb.rdrecord(str(bench.work / "ecg")), np.random.default_rng(1)
-    for count in [2, 8, 32, 128]:
+    for count in [2, 8, 32, 256]:
         x = ecg.p_signal @ rng.normal(0, 0.3, (ecg.n_sig, count))
         x += rng.normal(0, 0.005, x.shape)
         folder, names = bench.work / f"leads-{count}", [f"ch{k}" for k in range(count)]
@@ -179,10 +210,10 @@ def leads(bench: Bench) -> Rows:
         columns = np.column_stack([np.arange(len(x)) / ecg.fs, x])
         header = ",".join(["time_s", *names])
         np.savetxt(folder / "ecg.csv", columns, "%.6f", ",", header=header, comments="")
-        yield [str(count), *(f"{bench.timing('atrial', method, folder):.1f}" for method in shown)]
+        yield [str(count), *(f"{bench.timing('extract', method, folder):.1f}" for method in shown)]
 
 
-PARTS = {part.__name__: part for part in (methods, ica, hosts, length, leads)}
+PARTS = {part.__name__: part for part in (methods, ica, hosts, length, holter, leads)}
 
 
 def main() -> None:

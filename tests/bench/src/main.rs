@@ -15,9 +15,9 @@ use af_extract::{Extractor, Options, Recording};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// The best of three runs.
-fn milliseconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
-    (0..3).try_fold(f64::INFINITY, |best, _| {
+/// The best of so many runs.
+fn milliseconds(runs: usize, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    (0..runs).try_fold(f64::INFINITY, |best, _| {
         let start = Instant::now();
         work()?;
         Ok(best.min(1e3 * start.elapsed().as_secs_f64()))
@@ -30,7 +30,8 @@ fn per_record(whole: bool, method: &str, folder: &str) -> Result<f64> {
     let mut total = 0.0;
     for path in &paths {
         let recording = af_io::read(path, &Default::default())?;
-        total += milliseconds(|| {
+        // As often as the other side of each comparison: the hosts run thrice, and NumPy once.
+        total += milliseconds(if whole { 3 } else { 1 }, || {
             black_box(if whole {
                 // From the caller's own array, as in the other hosts.
                 let copy = Recording::new(recording.samples().to_matrix(), recording.fs())?;
@@ -53,7 +54,7 @@ fn ica(input: &str, rows: usize, output: &str) -> Result<f64> {
         .collect();
     let (x, mut unmixing) =
         (Matrix::from_vec(rows, values.len() / rows, values)?, Matrix::default());
-    let time = milliseconds(|| {
+    let time = milliseconds(3, || {
         unmixing = FastIca::default().separate(x.view())?.unmixing;
         Ok(())
     })?;
