@@ -1,5 +1,6 @@
 //! Brings any signal to one working form: near 125 Hz, near unit size, without pacing spikes.
 
+use af_dsp::Decimator;
 use af_linalg::kernels::{self, vectorized};
 use af_linalg::{Matrix, View};
 
@@ -23,6 +24,9 @@ pub(crate) fn prepare(x: View<'_>, fs: f64) -> Result<Downsampled> {
     check_signal(x)?;
     let step = step(fs);
     let mut leads = Matrix::zeros(x.rows(), x.cols().div_ceil(step));
+    // A triangular mean around every `step`th sample of a lead that is padded by `step` at each end.
+    let triangle = (0..2 * step).map(|k| (step - k.abs_diff(step)) as f64 / (step * step) as f64);
+    let decimator = Decimator::new(&triangle.collect::<Vec<_>>(), step);
     let (mut padded, mut scratch) = (Vec::new(), Vec::new());
     for (lead, out) in x.iter_rows().zip(leads.iter_rows_mut()) {
         // Less its first value, a constant lead is exactly zero and leaves no rounding noise.
@@ -31,7 +35,7 @@ pub(crate) fn prepare(x: View<'_>, fs: f64) -> Result<Downsampled> {
         padded.extend(lead.iter().map(|value| 0.25 * value - 0.25 * lead[0]));
         padded.resize(lead.len() + 2 * step, padded[padded.len() - 1]);
         remove_spikes(&mut padded, (SPIKE_S * fs).round() as usize, &mut scratch);
-        decimate(&padded, step, out, &mut scratch);
+        out.copy_from_slice(decimator.apply(View::from_row(&padded), out.len()).as_slice());
     }
     let size = largest(leads.as_slice());
     if size.is_normal() {
@@ -53,15 +57,6 @@ pub(crate) fn largest(x: &[f64]) -> f64 {
 pub(crate) fn correlate(x: &[f64], taps: &[f64], out: &mut [f64]) {
     out.fill(0.0);
     kernels::add_correlation(out, x, taps);
-}
-
-/// A triangular mean around every `step`th sample of a lead that is padded by `step` at each end.
-fn decimate(padded: &[f64], step: usize, out: &mut [f64], taps: &mut Vec<f64>) {
-    taps.clear();
-    taps.extend((0..2 * step).map(|k| (step - k.abs_diff(step)) as f64 / (step * step) as f64));
-    for (value, window) in out.iter_mut().zip(padded.windows(2 * step).step_by(step)) {
-        *value = window.iter().zip(&*taps).map(|(x, tap)| x * tap).sum();
-    }
 }
 
 /// Bridges each tall peak that is back on a quiet baseline `reach` samples to either side.

@@ -4,6 +4,7 @@ mod design;
 mod fft;
 mod filter;
 mod mains;
+mod polyphase;
 mod resample;
 mod spectrum;
 
@@ -11,6 +12,7 @@ pub use af_linalg::{Matrix, View};
 pub use fft::{Complex, Fft, phasor};
 pub use filter::{CausalFilter, Filter};
 pub use mains::detect_mains;
+pub use polyphase::Decimator;
 pub use resample::Resampler;
 pub use spectrum::{Spectrum, Welch};
 

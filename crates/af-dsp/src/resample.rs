@@ -2,14 +2,13 @@ use std::f64::consts::PI;
 
 use af_linalg::{Matrix, View, kernels};
 
+use crate::polyphase::Polyphase;
 use crate::{Result, require};
 
 const LARGEST_FACTOR: usize = 10_000;
 /// Zero crossings of the sinc on each side, and the Kaiser window's shape: SciPy's choices.
 const LOBES: usize = 10;
 const KAISER_BETA: f64 = 5.0;
-/// What rounding leaves of a tap on a zero crossing.
-const ZERO_TAP: f64 = 1e-15;
 
 /// A polyphase change of the sampling rate by `up / down`, without delay.
 ///
@@ -87,44 +86,21 @@ impl Resampler {
     pub fn apply_to_length(&self, x: View<'_>, length: usize) -> Matrix {
         let mut out = Matrix::zeros(x.rows(), length);
         let (up, down, half) = (self.up, self.down, self.taps.len() / 2);
-        // Outputs `up` apart read inputs `down` apart through the same taps. With the input dealt
-        // into `down` strands, each such phase is a sum of plain correlations.
-        let (count, before) = (length.div_ceil(up), half / up);
-        let strand = count + (self.taps.len() / up + 1) / down + 2;
-        let reads = |first: usize| -> Vec<(usize, Vec<f64>)> {
-            let centre = first * down + before * up;
-            let (earliest, last) = (centre.saturating_sub(half).div_ceil(up), (centre + half) / up);
-            let tap = |input: usize| self.taps[centre + half - input * up];
-            let of_strand = |start: usize| {
-                let is_zero = |&input: &usize| tap(input).abs() < ZERO_TAP;
-                let start = (start..=last).step_by(down).find(|input| !is_zero(input))?;
-                let end = (start..last + 1).step_by(down).rfind(|input| !is_zero(input))?;
-                let taps = (start..=end).step_by(down).map(tap).collect();
-                Some((start % down * strand + start / down, taps))
-            };
-            (earliest..earliest + down).filter_map(of_strand).collect()
-        };
-        let reads: Vec<_> = (0..up.min(length)).map(reads).collect();
-        let (mut padded, mut strands) = (Vec::new(), vec![0.0; down * strand]);
-        let mut phase = vec![0.0; count];
-        for (row, target) in x.iter_rows().zip(out.iter_rows_mut()) {
-            let (Some(&first), Some(&last)) = (row.first(), row.last()) else { continue };
+        let before = half / up;
+        let centre = |t: usize| t * down + before * up;
+        let filter = Polyphase::new(
+            (up, down),
+            |t| centre(t).saturating_sub(half).div_ceil(up)..(centre(t) + half) / up + 1,
+            |t, input| self.taps[centre(t) + half - input * up],
+        );
+        let mut padded = Vec::new();
+        for (row, target) in
+            x.iter_rows().zip(out.iter_rows_mut()).filter(|(row, _)| !row.is_empty())
+        {
             padded.clear();
-            padded.resize(before, first);
+            padded.resize(before, row[0]);
             padded.extend_from_slice(row);
-            padded.resize(down * strand, last);
-            for (offset, values) in strands.chunks_exact_mut(strand).enumerate() {
-                let dealt = values.iter_mut().zip(padded.chunks_exact(down));
-                dealt.for_each(|(value, inputs)| *value = inputs[offset]);
-            }
-            for (first, reads) in reads.iter().enumerate() {
-                phase.fill(0.0);
-                for (start, taps) in reads {
-                    kernels::add_correlation(&mut phase, &strands[*start..], taps);
-                }
-                let outputs = target[first..].chunks_mut(up);
-                outputs.zip(&phase).for_each(|(outputs, value)| outputs[0] = *value);
-            }
+            filter.apply(&mut padded, target);
         }
         out
     }

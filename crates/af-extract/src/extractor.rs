@@ -13,7 +13,7 @@ use crate::measuring::{Meter, Subject};
 use crate::methods::{Activity, Input, Output};
 use crate::prepare::{self, Prepared};
 use crate::verdict::Evidence;
-use crate::{Beat, Error, Extraction, Measurement, Options, Result, rhythm, stream};
+use crate::{Beat, Error, Extraction, Measurement, Options, Result, Verdict, rhythm, stream};
 
 /// Runs one method on any number of recordings, and keeps its plans between them.
 #[derive(Debug)]
@@ -81,12 +81,14 @@ impl Extractor {
         if let Some(long) = stream::in_windows(recording, self)? {
             return Ok(long);
         }
-        Ok(contained(|| self.extract_strip(recording))?.0)
+        Ok(contained(|| self.extract_strip(recording, Some(Verdict::Unusable)))?.0)
     }
 
+    /// Every lead is measured in full if the verdict is `in_full_up_to` or a better one.
     pub(crate) fn extract_strip(
         &mut self,
         recording: &Recording,
+        in_full_up_to: Option<Verdict>,
     ) -> Result<(Extraction, Assessment)> {
         let prepared = Prepared::new(recording, &self.options)?;
         let mut output = self.run(&prepared)?;
@@ -110,13 +112,22 @@ impl Extractor {
             one_source: matches!(output.activity, Activity::Source { .. }),
             beats: Some(beats),
             chosen_lead: self.options.measured_among(recording.leads())?,
-            figures_only: self.figures_only,
+            wants_track: !self.figures_only,
             noise: &noise,
         };
-        let measured = meter.measure(&subject)?;
-        let (verdict, reasons) =
-            Evidence::gather(&subject, &measured, &output, locked, &assessment, self.in_windows)?
-                .judge();
+        let (mut verdict, mut reasons) = (Verdict::Unusable, Vec::new());
+        let measured = meter.measure(&subject, |measured| {
+            let evidence = Evidence::gather(
+                &subject,
+                measured,
+                &output,
+                locked,
+                &assessment,
+                self.in_windows,
+            )?;
+            (verdict, reasons) = evidence.judge();
+            Ok(!self.figures_only && Some(verdict) <= in_full_up_to)
+        })?;
 
         prepared.restore_gaps(&mut atrial);
         let (spatial_filter, topography) =
@@ -159,7 +170,7 @@ impl Extractor {
         let meter = Meter::reuse(&mut self.meter, &prepared, false)?;
         let atrial = prepared.expansion.view().mul(prepared.x.view())?;
         let slow = meter.slow(atrial.view());
-        meter.measure(&Subject {
+        let subject = Subject {
             prepared: &prepared,
             atrial: &atrial,
             slow: &slow,
@@ -168,9 +179,10 @@ impl Extractor {
             one_source: false,
             beats: None,
             chosen_lead: self.options.measured_among(leads)?,
-            figures_only: self.figures_only,
+            wants_track: !self.figures_only,
             noise: &JointFit::new().noise(prepared.x.view(), &prepared.beats)?,
-        })
+        };
+        meter.measure(&subject, |_| Ok(!self.figures_only))
     }
 }
 

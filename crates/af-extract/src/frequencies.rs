@@ -9,7 +9,7 @@ use crate::{Measure, Measurement, Measures, Result};
 /// The track follows the strongest sources, as many as a dipole has.
 const TRACKED_SOURCES: usize = 3;
 
-fn set(measures: &mut Measures, mean: Option<MeanFrequency>) {
+pub(crate) fn set(measures: &mut Measures, mean: Option<MeanFrequency>) {
     measures.set(Measure::MEAN_FREQUENCY, mean.map(|mean| mean.frequency_hz));
     measures.set(Measure::MEAN_FREQUENCY_ERROR, mean.map(|mean| mean.error_hz));
 }
@@ -24,7 +24,7 @@ pub(crate) fn fundamental(subject: &Subject<'_>, spectra: &Periodograms) -> Opti
     subject.flutter_hz.filter(|&hz| spectra.has_fundamental(&sound_leads(subject), hz))
 }
 
-/// Adds the mean frequencies and the track.
+/// Adds the overall mean frequency and the track.
 pub(crate) fn add(
     subject: &Subject<'_>,
     meter: &Meter,
@@ -34,10 +34,6 @@ pub(crate) fn add(
 ) -> Result<()> {
     let (prepared, slow, fs) = (subject.prepared, subject.slow, meter.slow_fs());
     let (best, mut pooled) = (measured.best_lead, sound_leads(subject));
-    let leads = measured.lead_measures.iter_mut().enumerate();
-    for (lead, own) in leads.filter(|&(lead, _)| subject.wants(lead, best)) {
-        set(own, spectra.mean_frequency(&[lead], flutter_hz));
-    }
     let mut sources = measured.source_topographies.view().row_range(0..TRACKED_SOURCES).to_matrix();
     if subject.chosen_lead.is_some() || pooled.is_empty() {
         pooled = vec![best];
@@ -46,7 +42,7 @@ pub(crate) fn add(
     let mean = spectra.mean_frequency(&pooled, flutter_hz);
     set(&mut measured.measures, mean);
 
-    let Some(mean) = mean.filter(|_| sources.rows() > 0 && !subject.figures_only) else {
+    let Some(mean) = mean.filter(|_| sources.rows() > 0 && subject.wants_track) else {
         return Ok(());
     };
     let in_sources = |x: View<'_>| -> Result<Matrix> {

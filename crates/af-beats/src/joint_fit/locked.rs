@@ -5,7 +5,7 @@ use af_linalg::{Matrix, Result, View, generalized_eigen, gram};
 use super::algebra::add_ridge;
 use super::cycle::BeatTrain;
 use super::flutter::Flutter;
-use super::reduction::downsample;
+use super::reduction::in_few_leads;
 use crate::Beats;
 use crate::downsampled::Downsampled;
 
@@ -49,7 +49,7 @@ impl Locked {
         if beats.is_empty() {
             return Ok(Self::Nothing);
         }
-        let (_, signal) = downsample(x, beats.fs())?;
+        let signal = in_few_leads(x, beats)?.2;
         Ok(find(&signal, beats)?.0)
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Reduction {
 }
 
 /// The band of the f-waves, at the rate of the fit.
-pub(super) fn downsample(x: View<'_>, fs: f64) -> Result<(Resampler, Downsampled)> {
+fn downsample(x: View<'_>, fs: f64) -> Result<(Resampler, Downsampled)> {
     require(
         x.cols() as f64 >= SHORTEST_S * fs && x.rows() > 0,
         "the signal must be at least a second long",
@@ -54,15 +54,23 @@ pub(super) fn downsample(x: View<'_>, fs: f64) -> Result<(Resampler, Downsampled
     Ok((resampler, signal))
 }
 
+/// The same, along its principal axes if it has too many leads.
+pub(super) fn in_few_leads(
+    x: View<'_>,
+    beats: &Beats,
+) -> Result<(Resampler, Option<Matrix>, Downsampled)> {
+    let (resampler, mut signal) = downsample(x, beats.fs())?;
+    let axes = (x.rows() > MOST_LEADS).then(|| axes_of(&signal, beats, MOST_LEADS)).transpose()?;
+    if let Some(axes) = &axes {
+        signal.leads = axes.view().mul(signal.leads.view())?;
+    }
+    Ok((resampler, axes, signal))
+}
+
 impl Reduction {
     /// Also returns the signal: at the low rate, in few enough leads, and with an RMS of 1.
     pub(super) fn new(x: View<'_>, beats: &Beats) -> Result<(Self, Downsampled)> {
-        let (resampler, mut signal) = downsample(x, beats.fs())?;
-        let axes =
-            (x.rows() > MOST_LEADS).then(|| axes_of(&signal, beats, MOST_LEADS)).transpose()?;
-        if let Some(axes) = &axes {
-            signal.leads = axes.view().mul(signal.leads.view())?;
-        }
+        let (resampler, axes, mut signal) = in_few_leads(x, beats)?;
         let scale = stats::rms(signal.leads.as_slice());
         if !scale.is_normal() {
             return Err(af_linalg::Error::Constant.into());

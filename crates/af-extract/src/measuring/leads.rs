@@ -40,7 +40,7 @@ struct Shape {
     peak: Option<Peak>,
     /// How well it shows f-waves: a narrow peak that stands clear of the noise.
     clarity: f64,
-    measures: OnceCell<Measures>,
+    measures: OnceCell<Vec<(Measure, Option<f64>)>>,
 }
 
 impl<'a> Leads<'a> {
@@ -95,12 +95,9 @@ impl<'a> Leads<'a> {
         self.subject.chosen_lead.or(live.max_by(better)).unwrap_or(0)
     }
 
-    /// A lead's amplitudes, and its other measures if asked.
-    pub(super) fn measures(&self, lead: usize, with_shape: bool) -> Measures {
-        let (Subject { prepared, slow, background, .. }, shape) =
-            (self.subject, &self.shapes[lead]);
-        let of_shape = || shape.measures.get_or_init(|| self.of_shape(shape)).clone();
-        let mut measures = with_shape.then(of_shape).unwrap_or_default();
+    pub(super) fn amplitudes(&self, lead: usize) -> Measures {
+        let (Subject { prepared, slow, background, .. }, mut measures) =
+            (self.subject, Measures::default());
         let gain = background.map_or(1.0, |all| correction(slow.row(lead), all.row(lead)));
         let over = |intervals: &[Range<usize>]| {
             metrics::amplitude(self.slow.row(lead), self.slow_fs, intervals)
@@ -116,12 +113,18 @@ impl<'a> Leads<'a> {
         measures
     }
 
-    fn of_shape(&self, Shape { lead, spectrum, peak, .. }: &Shape) -> Measures {
+    /// Adds the measures that do not depend on a lead's scale.
+    pub(super) fn add_shape(&self, lead: usize, measures: &mut Measures) {
+        let shape = &self.shapes[lead];
+        let own = shape.measures.get_or_init(|| self.of_shape(shape));
+        own.iter().for_each(|&(measure, value)| measures.set(measure, value));
+    }
+
+    fn of_shape(&self, Shape { lead, spectrum, peak, .. }: &Shape) -> Vec<(Measure, Option<f64>)> {
         let (slow, frequency) = (self.slow.row(*lead), peak.map(|peak| peak.frequency_hz));
         let residue = metrics::ventricular_residue(slow, self.slow_fs, self.beats_s);
         let entropy = frequency.and_then(|hz| metrics::main_wave_entropy(slow, self.slow_fs, hz));
-        let mut measures = Measures::default();
-        for (measure, value) in [
+        vec![
             (Measure::DOMINANT_FREQUENCY, frequency),
             (Measure::FIBRILLATORY_RATE, frequency.map(|hertz| 60.0 * hertz)),
             (Measure::SPECTRAL_CONCENTRATION, peak.map(|peak| peak.concentration)),
@@ -132,10 +135,7 @@ impl<'a> Leads<'a> {
             (Measure::HARMONIC_DECAY, metrics::harmonic_decay(spectrum)),
             (Measure::KURTOSIS, metrics::kurtosis(slow)),
             (Measure::VENTRICULAR_RESIDUE, residue.map(|residue| residue.rms_ratio)),
-        ] {
-            measures.set(measure, value);
-        }
-        measures
+        ]
     }
 }
 

@@ -52,8 +52,7 @@ pub(crate) struct Subject<'a> {
     pub(crate) beats: Option<&'a Beats>,
     /// The lead that the user wants measured, in place of the best.
     pub(crate) chosen_lead: Option<usize>,
-    /// See [`Extractor::with_figures_only`](crate::Extractor::with_figures_only).
-    pub(crate) figures_only: bool,
+    pub(crate) wants_track: bool,
     /// Made from the prepared leads, or from the one source.
     pub(crate) noise: &'a NoiseModel,
 }
@@ -73,11 +72,6 @@ impl Subject<'_> {
         if self.one_source { &[1.0] } else { self.prepared.expansion.row(lead) }
     }
 
-    /// Whether more than a lead's amplitudes are wanted.
-    pub(crate) fn wants(&self, lead: usize, best_lead: usize) -> bool {
-        !self.figures_only || lead == best_lead
-    }
-
     /// Without beats, the whole signal.
     pub(crate) fn tq_intervals(&self) -> Vec<Range<usize>> {
         let whole = || complement(&[], self.atrial.cols());
@@ -86,15 +80,26 @@ impl Subject<'_> {
 }
 
 impl Meter {
-    pub(crate) fn measure(&self, subject: &Subject<'_>) -> Result<Measurement> {
+    /// Leads other than the best get only their amplitudes, unless `wants_every_lead` asks for more
+    /// once it has seen the rest.
+    pub(crate) fn measure(
+        &self,
+        subject: &Subject<'_>,
+        wants_every_lead: impl FnOnce(&Measurement) -> Result<bool>,
+    ) -> Result<Measurement> {
         let Subject { prepared, atrial, .. } = *subject;
         let (times, quiet) = (subject.beat_times(), subject.tq_intervals());
         let leads = Leads::new(subject, self, &times, &quiet)?;
         let (slow, best_lead) = (&leads.slow, leads.best());
         let periodograms = metrics::Periodograms::of(slow.view(), self.slow_fs())?;
         let flutter_hz = frequencies::fundamental(subject, &periodograms);
-        let own = |lead: usize| leads.measures(lead, subject.wants(lead, best_lead));
-        let lead_measures: Vec<Measures> = (0..atrial.rows()).map(own).collect();
+        let complete = |lead: usize, own: &mut Measures| {
+            leads.add_shape(lead, own);
+            frequencies::set(own, periodograms.mean_frequency(&[lead], flutter_hz));
+        };
+        let mut lead_measures: Vec<Measures> =
+            (0..atrial.rows()).map(|lead| leads.amplitudes(lead)).collect();
+        complete(best_lead, &mut lead_measures[best_lead]);
 
         let mut measures = lead_measures[best_lead].clone();
         let points = self.trend.measure(slow.row(best_lead));
@@ -127,6 +132,10 @@ impl Meter {
                 .map_or_else(Matrix::default, |sources| unit_rows(sources.topographies)),
         };
         frequencies::add(subject, self, &periodograms, flutter_hz, &mut measured)?;
+        if wants_every_lead(&measured)? {
+            let all = measured.lead_measures.iter_mut().enumerate();
+            all.filter(|&(lead, _)| lead != best_lead).for_each(|(lead, own)| complete(lead, own));
+        }
         Ok(measured)
     }
 }

@@ -21,6 +21,7 @@ use std::ops::Range;
 
 use af_beats::Beats;
 use af_beats::joint_fit::{JointFit, Passband};
+use af_dsp::Decimator;
 use af_linalg::{Matrix, View, kernels};
 use af_record::Recording;
 
@@ -97,12 +98,8 @@ pub(crate) fn filtered(
 /// The means of equal runs of samples, and their rate, which is `least_hz` or a little above.
 fn coarse(x: View<'_>, fs: f64, least_hz: f64) -> (Matrix, f64) {
     let step = ((fs / least_hz) as usize).max(1);
-    let (mut coarse, share) = (Matrix::zeros(x.rows(), x.cols() / step), 1.0 / step as f64);
-    for (means, lead) in coarse.iter_rows_mut().zip(x.iter_rows()) {
-        let runs = lead.chunks_exact(step).map(|run| share * run.iter().sum::<f64>());
-        means.iter_mut().zip(runs).for_each(|(mean, value)| *mean = value);
-    }
-    (coarse, fs / step as f64)
+    let means = Decimator::new(&vec![1.0 / step as f64; step], step);
+    (means.apply(x, x.cols() / step), fs / step as f64)
 }
 
 fn find_beats(x: View<'_>, fs: f64, options: &Options) -> Result<Beats> {

@@ -22,12 +22,22 @@ pub(super) struct Figures {
     finder: EpisodeFinder,
     /// The windows of which the finder has not yet said whether they are in an episode.
     waiting: VecDeque<Option<(Window, Extraction)>>,
+    /// The windows before those.
+    counted: usize,
 }
 
 impl Figures {
     pub(super) fn new(leads: usize) -> Self {
         let tiers = VERDICTS.map(|_| Tier::new(leads));
-        Self { tiers, finder: EpisodeFinder::default(), waiting: VecDeque::new() }
+        Self { tiers, finder: EpisodeFinder::default(), waiting: VecDeque::new(), counted: 0 }
+    }
+
+    /// The worst verdict under which each lead's measures in a window can still reach a median.
+    /// An `unusable` result shows none.
+    pub(super) fn leads_count_up_to(&self, number: usize) -> Option<Verdict> {
+        let usable =
+            self.tiers.iter().zip(VERDICTS).filter(|&(_, verdict)| verdict != Verdict::Unusable);
+        usable.filter(|(tier, _)| tier.per_lead[0].takes(number)).map(|(_, verdict)| verdict).max()
     }
 
     /// `found` is the result of the strip that starts at `origin_s`, unless that failed.
@@ -53,10 +63,13 @@ impl Figures {
                 let earned =
                     |window: &Window| if in_episode { window.verdict } else { Verdict::Unusable };
                 match &waiting {
-                    Some((window, found)) if earned(window) <= verdict => tier.add(window, found),
+                    Some((window, found)) if earned(window) <= verdict => {
+                        tier.add(self.counted, window, found)
+                    }
                     _ => tier.run_s = 0.0,
                 }
             }
+            self.counted += 1;
         }
     }
 
@@ -131,13 +144,16 @@ impl Tier {
         }
     }
 
-    fn add(&mut self, window: &Window, found: &Extraction) {
+    fn add(&mut self, number: usize, window: &Window, found: &Extraction) {
         self.windows += 1;
         self.seconds += window.duration_s();
         self.run_s += window.duration_s();
         self.longest_run_s = self.longest_run_s.max(self.run_s);
-        self.overall.add(&window.measures);
-        self.per_lead.iter_mut().zip(&found.lead_measures).for_each(|(all, own)| all.add(own));
+        self.overall.add(number, &window.measures);
+        self.per_lead
+            .iter_mut()
+            .zip(&found.lead_measures)
+            .for_each(|(all, own)| all.add(number, own));
         // The bins follow from the rate, so all windows have the same.
         self.resolution = found.spectrum.resolution();
         self.density.resize(found.spectrum.density().len(), 0.0);

@@ -4,36 +4,45 @@ use af_linalg::stats::median;
 
 use crate::{Measure, Measures};
 
-/// Exact up to its capacity. Beyond that it keeps every second window, then every fourth, ...
+/// Exact up to its capacity. Beyond that it keeps the windows whose number is even, then those
+/// whose number is a multiple of four, ...
 #[derive(Clone, Debug)]
 pub(super) struct Medians {
     /// The values of each measure, NaN where there was none.
     columns: Vec<(Measure, Vec<f64>)>,
-    /// An even number.
+    /// The number of each window that is kept.
+    numbers: Vec<usize>,
     capacity: usize,
-    seen: usize,
     stride: usize,
 }
 
 impl Medians {
     pub(super) fn new(measures: impl Iterator<Item = Measure>, capacity: usize) -> Self {
         let columns = measures.map(|measure| (measure, Vec::new())).collect();
-        Self { columns, capacity, seen: 0, stride: 1 }
+        Self { columns, numbers: Vec::new(), capacity, stride: 1 }
     }
 
-    pub(super) fn add(&mut self, measures: &Measures) {
-        if self.seen == self.capacity * self.stride {
+    /// Whether the window of this number would be kept. What it refuses now, it always will.
+    pub(super) fn takes(&self, number: usize) -> bool {
+        number.is_multiple_of(self.stride)
+    }
+
+    pub(super) fn add(&mut self, number: usize, measures: &Measures) {
+        if !self.takes(number) {
+            return;
+        }
+        self.numbers.push(number);
+        for (measure, values) in &mut self.columns {
+            values.push(measures.get(*measure).unwrap_or(f64::NAN));
+        }
+        if self.numbers.len() > self.capacity {
             self.stride *= 2;
             for (_, values) in &mut self.columns {
-                *values = values.iter().copied().step_by(2).collect();
+                let mut numbers = self.numbers.iter();
+                values.retain(|_| numbers.next().is_some_and(|it| it.is_multiple_of(self.stride)));
             }
+            self.numbers.retain(|it| it.is_multiple_of(self.stride));
         }
-        if self.seen.is_multiple_of(self.stride) {
-            for (measure, values) in &mut self.columns {
-                values.push(measures.get(*measure).unwrap_or(f64::NAN));
-            }
-        }
-        self.seen += 1;
     }
 
     pub(super) fn get(&self) -> Measures {
@@ -75,7 +84,7 @@ mod tests {
         for step in 0..10_000 {
             let mut measures = Measures::default();
             measures.set(Measure::KURTOSIS, Some(f64::from(step)));
-            medians.add(&measures);
+            medians.add(step as usize, &measures);
             assert!(medians.columns[0].1.len() <= 100);
         }
         assert!((medians.get().get(Measure::KURTOSIS).unwrap() - 5000.0).abs() <= 128.0);

@@ -184,7 +184,7 @@ impl Stream {
                 if due.len() == self.windows_at_once() {
                     self.work(std::mem::take(&mut due), || ());
                 }
-                due.push(self.latest_strip(start..start + self.layout.hop));
+                due.push(self.latest_strip(start..start + self.layout.hop, due.len()));
             }
             samples = samples.columns(count..samples.cols());
         }
@@ -196,7 +196,7 @@ impl Stream {
     /// If no window at all could be processed, the error says why.
     pub fn flush(&mut self) -> Result<()> {
         if self.splice.settled < self.pushed {
-            self.work(vec![self.latest_strip(self.splice.settled..self.pushed)], || ());
+            self.work(vec![self.latest_strip(self.splice.settled..self.pushed, 0)], || ());
         }
         self.flushed = true;
         self.splice.overview.check()
@@ -231,10 +231,14 @@ impl Stream {
         Ok(result)
     }
 
-    /// The window that ends with the input.
-    fn latest_strip(&self, hop: Range<usize>) -> Strip {
+    /// The window that ends with the input, before which so many others are waiting.
+    fn latest_strip(&self, hop: Range<usize>, waiting: usize) -> Strip {
         let samples = oldest(&self.input, self.input[0].len());
-        Strip { place: Place { span: self.pushed - samples.cols()..self.pushed, hop }, samples }
+        Strip {
+            place: Place { span: self.pushed - samples.cols()..self.pushed, hop },
+            samples,
+            in_full_up_to: self.splice.overview.leads_count_up_to(waiting),
+        }
     }
 
     fn work<T>(&mut self, strips: Vec<Strip>, meanwhile: impl FnOnce() -> T) -> T {

@@ -53,6 +53,11 @@ impl Overview {
         }
     }
 
+    /// See [`Figures::leads_count_up_to`]; `ahead` is 0 for the next window that will be added.
+    pub(super) fn leads_count_up_to(&self, ahead: usize) -> Option<Verdict> {
+        self.figures.leads_count_up_to(self.windows + ahead)
+    }
+
     pub(super) fn note(&mut self, notes: impl IntoIterator<Item = Message>) {
         self.notes.extend(notes.into_iter().map(|note| Notice::new("input", note)));
     }

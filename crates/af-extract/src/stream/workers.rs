@@ -10,12 +10,14 @@ use af_record::Recording;
 
 use super::splice::{Outcome, Place};
 use crate::contain::contained;
-use crate::{Extractor, Options};
+use crate::{Extractor, Options, Verdict};
 
 /// The samples of one window.
 pub(super) struct Strip {
     pub(super) place: Place,
     pub(super) samples: Matrix,
+    /// See [`Extractor::extract_strip`].
+    pub(super) in_full_up_to: Option<Verdict>,
 }
 
 #[derive(Debug)]
@@ -54,14 +56,16 @@ impl Workers {
         let (waiting, done) =
             (Mutex::new(strips.into_iter().enumerate()), Mutex::new(BTreeMap::new()));
         let take_one = |extractor: &mut Extractor| {
-            let Some((index, Strip { place, samples })) = lock(&waiting).next() else {
+            let Some((index, Strip { place, samples, in_full_up_to })) = lock(&waiting).next()
+            else {
                 return false;
             };
             extractor
                 .options
                 .set_beats(pattern.options.beats().map(|all| within(all, &place.span)));
             let outcome = contained(|| {
-                extractor.extract_strip(&Recording::new(samples, fs)?.with_leads(leads)?)
+                extractor
+                    .extract_strip(&Recording::new(samples, fs)?.with_leads(leads)?, in_full_up_to)
             });
             lock(&done).insert(index, (place, outcome));
             true

@@ -1,6 +1,7 @@
 //! Maps of many leads.
 
-use af_extract::{Extractor, Measure, Method, Options};
+use af_beats::{Beats, Locked};
+use af_extract::{Extractor, Measure, Method, Options, Rhythm, Verdict};
 use af_linalg::{Matrix, Random};
 use af_record::Recording;
 
@@ -33,6 +34,16 @@ fn every_separation_reduces_a_map_and_says_so() {
         let again = result.apply_filter(&map).unwrap();
         assert!(agreement(&again, result.signal(), map.fs()) > 0.9999, "{method}");
     }
+}
+
+#[test]
+fn the_noise_of_many_leads_makes_no_p_waves() {
+    let map = map(256);
+    let beats = Beats::find(map.samples(), map.fs()).unwrap();
+    assert_eq!(Locked::find(map.samples(), &beats).unwrap(), Locked::Nothing);
+    let result = extract("sobi", &map).unwrap();
+    assert_eq!(result.rhythm, Rhythm::Fibrillation);
+    assert_eq!(result.verdict, Verdict::Good, "{:?}", result.reasons);
 }
 
 #[test]

@@ -97,6 +97,19 @@ fn the_result_does_not_depend_on_the_jobs() {
 }
 
 #[test]
+fn each_lead_has_its_medians_when_only_some_windows_count() {
+    // The medians of a lead hold 512 windows.
+    let ecg = simulate(5600.0, |it| it.fs = 100.0).recording.select(&["II", "V1"]).unwrap();
+    let [one, three] = [1, 3].map(|jobs| {
+        let extractor = Extractor::new(Options::for_method("abs").unwrap());
+        extractor.with_jobs(NonZeroUsize::new(jobs).unwrap()).extract(&ecg).unwrap()
+    });
+    assert!(one.windows.iter().filter(|it| it.verdict != Verdict::Unusable).count() > 530);
+    assert!(one == three);
+    assert!(one.lead_measures.iter().all(|lead| lead.get(Measure::SAMPLE_ENTROPY).is_some()));
+}
+
+#[test]
 fn the_figures_alone_are_those_of_the_whole_result() {
     for (method, seconds) in [("joint-fit", 10.0), ("fastica", 10.0), ("joint-fit", 45.0)] {
         let ecg = simulate(seconds, |_| ()).recording;
