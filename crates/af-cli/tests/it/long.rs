@@ -86,5 +86,7 @@ fn the_hours_follow_the_clock_of_the_file() {
     assert_eq!(rows, [["23", "10", "40"], ["0", "40", "70"]]);
     let report = desk.read("night.html");
     assert!(report.contains("<td>23:00</td>") && report.contains("from moment to moment"));
-    assert!(!report.contains("2001"));
+    // The drawings' coordinates may hold any digits.
+    let text = report.split('<').filter_map(|element| Some(element.split_once('>')?.1));
+    assert!(!text.collect::<String>().contains("2001"));
 }
