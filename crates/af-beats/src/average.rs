@@ -12,6 +12,8 @@ use crate::{Beats, Error, Result, check_signal, require};
 const FADE_S: f64 = 0.02;
 /// The second round corrects for T waves that reach into the next beat.
 const ROUNDS: usize = 2;
+/// A column this near the first or last sample lies on it, whichever way its time was rounded.
+const ON_SAMPLE: f64 = 1e-6;
 
 /// Average beat subtraction: from each beat, the mean of the beats of its class is taken away.
 ///
@@ -134,8 +136,9 @@ impl Template {
     pub(crate) fn own_columns(&self, beat: usize, start: f64, beats: &Beats) -> Range<usize> {
         let last = (beats.sample_count - 1) as f64;
         let next = beats.get(beat + 1).map(|next| (next.qrs_onset_s - FADE_S) * beats.fs());
-        let end = ((next.unwrap_or(last).min(last) - start + 1.0) as usize).min(self.wave.cols());
-        ((-start).ceil() as usize).min(end)..end
+        let end = next.unwrap_or(last).min(last) - start + ON_SAMPLE + 1.0;
+        let end = (end as usize).min(self.wave.cols());
+        ((-start - ON_SAMPLE).ceil() as usize).min(end)..end
     }
 
     fn mean(&self, x: &Matrix, beats: &Beats, fade_in_s: f64) -> Matrix {
@@ -174,5 +177,20 @@ fn add_row(target: &mut [f64], factor: f64, source: &[f64], start: f64) {
         let target = target.get_mut((-offset).max(0) as usize..).unwrap_or_default();
         let source = source.get(offset.max(0) as usize..).unwrap_or_default();
         kernels::add_scaled(target, factor * weight, source);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_takes_no_sample_at_an_end_from_a_template() {
+        let beats = Beats::describe(Matrix::zeros(1, 500).view(), 500.0, &[]).unwrap();
+        let template = Template { wave: Matrix::zeros(1, 100), places: Vec::new() };
+        for error in [-1e-12, 0.0, 1e-12] {
+            assert_eq!(template.own_columns(0, error - 7.0, &beats), 7..100);
+            assert_eq!(template.own_columns(0, error + 450.0, &beats), 0..50);
+        }
     }
 }
