@@ -84,14 +84,15 @@ pub(super) fn pkg_config(stage: &Stage) -> Result<()> {
     tool("pkg-config", "pkg-config").and(tool("cc", "build-essential"))?;
     let prefix = stage.prefix()?;
     tools::copy(prefix.join("share/afx/examples/c/extract.c"), stage.path("extract.c"))?;
-    let manual = tools::read(root().join("docs/c.md"))?.replace("DIR", &prefix.to_string_lossy());
+    let manual = tools::read(root().join("docs/c.md"))?;
     let (mut exports, mut linkages) = (String::new(), Vec::new());
     for line in manual.lines() {
         if line.starts_with("export ") {
             exports += &format!("{line}\n");
         } else if line.starts_with("cc ") {
             let mut shell = stage.command("sh");
-            run(shell.env_remove("PKG_CONFIG_PATH").arg("-c").arg(format!("{exports}{line}")))?;
+            shell.env("DIR", prefix).env_remove("PKG_CONFIG_PATH");
+            run(shell.arg("-c").arg(format!("{exports}{line}")))?;
             let shared = !line.ends_with("# static");
             require_linkage(&stage.path("a.out"), shared)?;
             stage.try_example(&stage.path("a.out"))?;
