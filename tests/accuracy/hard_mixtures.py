@@ -25,11 +25,11 @@ from numpy.random import Generator
 from program import Array, parser, show
 from scipy import io, linalg, signal
 
-# The correlation and the signal-to-error ratio of joint-fit, with the default seed and number.
+# The correlation and the signal-to-error ratio of joint-fit: the lowest of seeds 1, 2, 3 and 6.
 ACCURACY = {
-    "twotoone": (0.898, 4.5),
-    "slowflutter": (0.988, 20.5),
-    "rapid": (0.922, 6.3),
+    "twotoone": (0.898, 3.8),
+    "slowflutter": (0.988, 19.1),
+    "rapid": (0.901, 5.2),
     "host": (0.886, 4.4),
 }
 

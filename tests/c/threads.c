@@ -58,6 +58,12 @@ static afx_recording *long_recording(void) {
 
 // Not for the main thread: Rust frees its record of a calling thread only when that thread ends.
 static void *jobs_change_no_result(void *unused) {
+#ifdef __MINGW64__
+    // MinGW's sin and exp use the x87 unit. Its own threads set that to 64 bits; Windows starts
+    // the library's at 53.
+    const unsigned short as_windows = 0x27f;
+    __asm__ volatile("fldcw %0" : : "m"(as_windows));
+#endif
     afx_error error;
     const char *wrong[] = {"0", "-1", "1.5", "many"}, *jobs[] = {"1", "2"};
     for (size_t k = 0; k < COUNT(wrong); k++)
