@@ -68,12 +68,9 @@ impl Fft {
 
     /// The `size / 2 + 1` bins of `x`, which is cut or padded with zeros to the size. Not scaled.
     pub fn forward(&self, x: &[f64]) -> Vec<Complex> {
-        let mut input = Vec::with_capacity(self.size());
-        input.extend_from_slice(&x[..x.len().min(self.size())]);
-        input.resize(self.size(), 0.0);
-        let mut bins = self.forward.make_output_vec();
-        self.forward.process(&mut input, &mut bins).expect("the buffers have the plan's sizes");
-        bins
+        let (x, mut workspace) = (&x[..x.len().min(self.size())], self.workspace());
+        workspace.forward(x.len(), |samples| samples.copy_from_slice(x));
+        workspace.bins
     }
 
     /// Undoes [`Fft::forward`]. Bins that are left out count as zero.

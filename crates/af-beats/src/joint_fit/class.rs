@@ -124,21 +124,6 @@ impl Class {
         out
     }
 
-    /// Adds a beat of these coefficients at any time to a signal.
-    pub(super) fn draw_at(
-        &self,
-        coefficients: &Matrix,
-        time: f64,
-        fs: f64,
-        signal: &mut Interleaved,
-    ) {
-        Footprint::new(&self.basis, time, signal.samples(), fs).draw(
-            coefficients.as_slice(),
-            1.0,
-            signal,
-        );
-    }
-
     /// Moves `share` of the residual's mean beat from the residual into the template.
     pub(super) fn absorb_mean(&mut self, residual: &mut Interleaved, share: f64) -> Result<()> {
         let (size, no_lag) = (self.basis.size(), self.overlaps.cols() / 2);

@@ -9,6 +9,7 @@ use af_linalg::{Cholesky, Matrix, Result, kernels};
 
 use super::algebra::add_ridge;
 use super::class::Class;
+use super::footprint::Footprint;
 use super::interleaved::Interleaved;
 
 // Tuned.
@@ -75,7 +76,8 @@ impl MatchedFilter {
         let phase = |first: usize| {
             let count = points.saturating_sub(first).div_ceil(phases);
             let mut wave = Interleaved::zeros(count + 1, residual.leads());
-            class.draw_at(&coefficients, -start - first as f64 / rate, fs, &mut wave);
+            let beat = Footprint::new(&class.basis, -start - first as f64 / rate, count + 1, fs);
+            beat.draw(coefficients.as_slice(), 1.0, &mut wave);
             Ok(Interleaved::from_frames(steps_of(&wave)?))
         };
         let phases = (0..phases).map(phase).collect::<Result<_>>()?;

@@ -109,7 +109,7 @@ fn difference(stencil: &[f64], coefficients: &[f64], stride: usize) -> f64 {
 /// Inverts positive definite matrices of `size` rows by Gauss and Jordan's method, all at once. Each
 /// is a column, in row order. They are too small to fill a vector register one by one.
 fn invert_columns(matrices: &mut Matrix, size: usize) {
-    let (mut factors, ones) = (vec![0.0; matrices.cols()], vec![1.0; matrices.cols()]);
+    let mut factors = vec![0.0; matrices.cols()];
     kernels::vectorized(
         #[inline(always)]
         || {
@@ -119,7 +119,7 @@ fn invert_columns(matrices: &mut Matrix, size: usize) {
                     .iter_mut()
                     .zip(&*diagonal)
                     .for_each(|(factor, value)| *factor = 1.0 / value);
-                diagonal.copy_from_slice(&ones);
+                diagonal.fill(1.0);
                 for j in 0..size {
                     let values = matrices.row_mut(pivot * size + j).iter_mut();
                     values.zip(&factors).for_each(|(value, factor)| *value *= factor);
