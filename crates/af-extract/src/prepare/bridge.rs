@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use af_linalg::{Cholesky, Matrix, View, gram, project};
+use af_linalg::{Cholesky, Matrix, View, gram, least_squares, project};
 
-use super::ranges::{complement, merged, total};
+use super::ranges::{complement, merged, total, widened};
 use super::screen::{Lead, State};
 
 /// A gap up to this long is interpolated from its own lead.
@@ -12,7 +12,8 @@ const SHORT_GAP_S: f64 = 0.006;
 /// The fewest samples per lead from which one lead is predicted by others.
 const SAMPLES_PER_REGRESSOR: usize = 20;
 const MOST_REGRESSORS: usize = 16;
-const LENGTH_OVER_SPACING: usize = 6;
+/// Two samples on each side determine a cubic.
+const SHORTEST_FLANK: usize = 2;
 /// Changes over this time weigh the atrial band most, and ignore offsets and wander.
 const LAG_S: f64 = 0.04;
 
@@ -74,23 +75,23 @@ fn join(x: &mut [f64], gap: Range<usize>, shape: impl Fn(usize) -> f64) {
     }
 }
 
-/// Bends a short bridge to the cubic through two samples on each side: a line would blunt an R wave.
+/// Bends a short bridge to the cubic that fits its two flanks: a line would blunt an R wave.
+///
+/// Each flank has two thirds of the gap's length. A cubic through only four samples would magnify their
+/// noise, and the ringing beside a spike, into a wave as large as the spike's own.
 pub(super) fn curve(x: &mut [f64], gap: Range<usize>) {
-    // Samples that lie far closer together than the gap is long would lend it their noise.
-    let apart = gap.len().div_ceil(LENGTH_OVER_SPACING);
-    if gap.start <= apart || gap.end + apart >= x.len() {
+    let all = widened(&gap, (2 * gap.len()).div_ceil(3).max(SHORTEST_FLANK), x.len());
+    let finite = |flank: Range<usize>| flank.filter(|&t| x[t].is_finite()).collect::<Vec<_>>();
+    let flanks = [finite(all.start..gap.start), finite(gap.end..all.end)];
+    if flanks.iter().any(|flank| flank.len() < SHORTEST_FLANK) {
         return;
     }
-    let known = [gap.start - 1 - apart, gap.start - 1, gap.end, gap.end + apart];
-    if !known.iter().all(|&t| x[t].is_finite()) {
-        return;
-    }
+    let (known, time) = (flanks.concat(), |t| (t - all.start) as f64 / all.len() as f64 - 0.5);
+    let powers = Matrix::from_fn(4, known.len(), |power, k| time(known[k]).powi(power as i32));
+    let values: Vec<f64> = known.iter().map(|&t| x[t]).collect();
+    let Ok(cubic) = least_squares(View::from_row(&values), powers.view()) else { return };
     for t in gap {
-        let weight = |i: usize| -> f64 {
-            let others = known.iter().filter(|&&j| j != i);
-            others.map(|&j| (t as f64 - j as f64) / (i as f64 - j as f64)).product()
-        };
-        x[t] = known.iter().map(|&i| weight(i) * x[i]).sum();
+        x[t] = cubic.row(0).iter().rfold(0.0, |sum, coefficient| sum * time(t) + coefficient);
     }
 }
 
