@@ -3,12 +3,13 @@
     python disturbances.py DATA [NAME...] [--seed S]
 
 Each function takes a clean ECG (mV, samples by 12 leads, 500 Hz) and a random generator, and
-returns samples, rate and lead names. It runs on 40 strips, under one of four rules:
+returns samples, rate and lead names. It runs on 40 strips, under one of five rules:
 
     repair   AF that is good when clean stays good in 80 % of them, and at most two are wrong
     resist   at most two are wrong: the others are repaired, or not good
     warn     at most four are good without a new warning
     refuse   there are no f-waves, and at most one is good
+    miss     a known limit: at most twelve are wrong
 
 Wrong is good with a frequency over 1 Hz from the clean one, or an amplitude off by half.
 """
@@ -18,7 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
-from mixtures import FROM_ELECTRODES, TO_TWELVE
+from mixtures import FROM_ELECTRODES, TO_TWELVE, bandpass
 from numpy.random import Generator
 from program import (
     LEADS,
@@ -33,12 +34,13 @@ from program import (
     records,
     show,
 )
-from scipy import signal
+from scipy import ndimage, signal
 
 FS, SAMPLES, STRIPS = 500, 5000, 40
 TIME = np.arange(SAMPLES) / FS
 # How the electrode on the right arm, the left arm and the left leg shows in each lead.
 LIMBS = FROM_ELECTRODES[:3] @ TO_TWELVE
+MOST_WRONG = {"repair": 2, "resist": 2, "miss": 12}
 
 Ecg = tuple[Array, float, list[str]]
 Disturbance = Callable[[Array, Generator], Ecg]
@@ -61,6 +63,27 @@ def field(rng: Generator) -> Array:
 
 def lowpassed(x: Array, hz: float) -> Array:
     return signal.sosfiltfilt(signal.butter(4, hz, fs=FS, output="sos"), x, axis=0)
+
+
+def highpassed(x: Array, hz: float) -> Array:
+    return signal.sosfiltfilt(signal.butter(4, hz, "high", fs=FS, output="sos"), x, axis=0)
+
+
+def irregular_beats(rng: Generator) -> Array:
+    """QRS complexes and T waves, without any atrial wave."""
+    beats = np.cumsum(rng.uniform(0.5, 1.1, 24)) - 0.4
+    bumps = [
+        np.exp(-(((TIME[:, None] - beats - delay) / width) ** 2)).sum(1)
+        for delay, width in ((0, 0.02), (0.26, 0.06))
+    ]
+    return 1.5 * np.outer(bumps[0], field(rng)) + 0.3 * np.outer(bumps[1], field(rng))
+
+
+def motion(rng: Generator) -> Array:
+    """Noise at each electrode, level up to a few hertz and falling beyond."""
+    slow = signal.butter(1, rng.uniform(3, 8), fs=FS, output="sos")
+    noise = signal.sosfiltfilt(slow, rng.standard_normal((SAMPLES + 1000, 9)), axis=0)[500:-500]
+    return rng.uniform(0.02, 0.08) * noise / noise.std() @ FROM_ELECTRODES @ TO_TWELVE
 
 
 def spikes(per_s: float, mv: float, rng: Generator) -> Array:
@@ -106,6 +129,15 @@ def limb_tremor(x: Array, rng: Generator) -> Ecg:
     return x + np.outer(tremor(rng.uniform(0.03, 0.1), rng), LIMBS[rng.integers(3)]), FS, LEADS
 
 
+@case("miss")
+def tremor_in_two_leads(x: Array, rng: Generator) -> Ecg:
+    """Narrow-band noise, which is no steady sine."""
+    hz = rng.uniform(4, 7)
+    wave = bandpass(rng.standard_normal(SAMPLES + 2000), hz - 0.3, hz + 0.3)[1000:-1000]
+    y = x + np.outer(rng.uniform(0.02, 0.07) * wave / wave.std(), LIMBS[rng.integers(3)])
+    return y[:, [1, 6]], FS, ["II", "V1"]
+
+
 @case("refuse", "sinus")
 def tremor_in_one_lead(x: Array, rng: Generator) -> Ecg:
     return (x[:, 0] + tremor(0.1, rng))[:, None], FS, ["I"]
@@ -114,6 +146,18 @@ def tremor_in_one_lead(x: Array, rng: Generator) -> Ecg:
 @case("repair")
 def nerve_stimulator(x: Array, rng: Generator) -> Ecg:
     return x + spikes(rng.uniform(4, 11), rng.uniform(0.5, 2), rng), FS, LEADS
+
+
+@case("resist")
+def stimulator_at_250_hz(x: Array, rng: Generator) -> Ecg:
+    """The filter against aliasing rings beside each spike."""
+    y = nerve_stimulator(x, rng)[0]
+    return signal.resample_poly(y, 1, 2, padtype="line"), FS / 2, LEADS
+
+
+@case("resist")
+def low_passed_stimulator(x: Array, rng: Generator) -> Ecg:
+    return lowpassed(nerve_stimulator(x, rng)[0], 40), FS, LEADS
 
 
 @case("repair")
@@ -168,20 +212,30 @@ def low_passed(x: Array, rng: Generator) -> Ecg:
     )
 
 
+@case("resist")
+def steeply_high_passed(x: Array, rng: Generator) -> Ecg:
+    """The QRS complexes ring just above the filter's edge."""
+    return highpassed(x, rng.uniform(2.5, 3)), FS, LEADS
+
+
 @case("refuse")
 def low_passed_noise(x: Array, rng: Generator) -> Ecg:
     """Irregular beats over noise alone, with no noise left above 15 Hz to give it away."""
-    beats = np.cumsum(rng.uniform(0.5, 1.1, 24)) - 0.4
-    bumps = [
-        np.exp(-(((TIME[:, None] - beats - delay) / width) ** 2)).sum(1)
-        for delay, width in ((0, 0.02), (0.26, 0.06))
-    ]
-    ventricles = 1.5 * np.outer(bumps[0], field(rng)) + 0.3 * np.outer(bumps[1], field(rng))
-    return (
-        lowpassed(ventricles + 0.05 * rng.standard_normal((SAMPLES, 8)) @ TO_TWELVE, 15),
-        FS,
-        LEADS,
-    )
+    y = irregular_beats(rng) + 0.05 * rng.standard_normal((SAMPLES, 8)) @ TO_TWELVE
+    return lowpassed(y, 15), FS, LEADS
+
+
+@case("refuse")
+def high_passed_motion(x: Array, rng: Generator) -> Ecg:
+    """Irregular beats over electrode motion alone, of which a high-pass makes a peak."""
+    return highpassed(irregular_beats(rng) + motion(rng), rng.uniform(2, 4)), FS, LEADS
+
+
+@case("miss", "sinus")
+def median_filtered_motion(x: Array, rng: Generator) -> Ecg:
+    """The same less its running median over 0.2 s, which leaves the QRS complexes whole."""
+    y = irregular_beats(rng) + motion(rng)
+    return y - ndimage.median_filter(y, (FS // 5 + 1, 1)), FS, LEADS
 
 
 @case("refuse")
@@ -253,8 +307,9 @@ def run(data: Path, names: list[str], seed: int) -> list[Figure]:
         good = [(result, clean) for result, clean in pairs if result["verdict"] == "good"]
         if crashes := sum(result.get("crashed", False) for result, _ in pairs):
             figures.append(at_most(f"{name}: crashes", crashes, 0))
-        if rule in ("repair", "resist"):
-            figures.append(at_most(f"{name}: wrong", sum(is_wrong(*pair) for pair in pairs), 2))
+        if rule in MOST_WRONG:
+            wrong = sum(rhythm != "af" or is_wrong(*pair) for pair in good)
+            figures.append(at_most(f"{name}: wrong", wrong, MOST_WRONG[rule]))
         if rule == "repair":
             figures.append(at_least(f"{name}: still good", len(good) / len(pairs), 0.8))
         if rule == "warn":

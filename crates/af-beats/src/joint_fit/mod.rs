@@ -276,10 +276,7 @@ impl JointFit {
             self.distant_electrodes.iter().all(|&electrode| electrode < known),
             "the distant electrodes must be among those given",
         )?;
-        require(
-            self.passband.wander_gain > 0.0 && self.passband.top_hz > 0.0,
-            "the passband's gain and top must be positive",
-        )?;
+        require(self.passband.top_hz > 0.0, "the passband's top must be positive")?;
         if !x.is_finite() {
             return Err(af_linalg::Error::NotFinite.into());
         }

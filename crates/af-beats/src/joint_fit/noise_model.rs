@@ -116,7 +116,7 @@ impl NoiseModel {
         let levelled = self.spectra.frequencies(&bins).zip(&powers[bins.clone()]);
         let wander = levelled.map(|(hz, power)| power / noise::wander_level(hz)).sum::<f64>()
             * noise::wander_level(WANDER_AT_HZ)
-            / (bins.len() as f64 * self.passband.wander_shortfall());
+            / bins.len() as f64;
         let towards = |(from, to): (f64, f64), level: f64| {
             let way = (peak_hz / WANDER_AT_HZ).ln() / (from.midpoint(to) / WANDER_AT_HZ).ln();
             wander * (level / wander).powf(way.clamp(0.0, 1.0))

@@ -1,10 +1,10 @@
 //! Which frequencies earlier filters have left, and so where noise can be read.
 
-use af_dsp::Welch;
+use af_dsp::{Spectrum, Welch};
 use af_linalg::{View, stats};
 
 use super::noise::{MUSCLE_BAND_HZ, WANDER_BAND_HZ};
-use crate::Result;
+use crate::{Beats, Result};
 
 // Tuned, on the 12-lead and handheld records and on filtered copies of them.
 /// An ECG has about as much power in the band of wander as in this one: 0.28 to 13 times as much
@@ -12,6 +12,15 @@ use crate::Result;
 const QRST_BAND_HZ: (f64, f64) = (5.0, 10.0);
 /// With less than this share, a high-pass has been at work.
 const HIGH_PASSED: f64 = 0.2;
+/// A lower one leaves the first of these bands less than this share of the second, once the rhythm
+/// is allowed for: fast, regular beats have no power down there either. The first ends below the
+/// notch that a QRS complex and its T wave can make.
+const SLOWEST_BANDS_HZ: [(f64, f64); 2] = [(0.7, 1.3), (2.6, 5.0)];
+const LEAST_SLOWEST: f64 = 0.15;
+/// With fewer beats, as in a pause, f-waves alone would look high-passed.
+const FEWEST_BEATS: usize = 3;
+/// Its stopband ends where the spectrum reaches this share of its level in the QRST band.
+const STOPPED: f64 = 0.02;
 /// A steep low-pass makes the spectrum keep falling with this power of the frequency. That of
 /// single leads stays below 8 in 99 % of the records.
 const STEEP: f64 = 9.5;
@@ -28,8 +37,8 @@ const PROBE_WINDOW_S: f64 = 2.56;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Passband {
-    /// The share of the power at 1.3-2.9 Hz that a high-pass has left; 1 if there is no sign of one.
-    pub wander_gain: f64,
+    /// Up to where a high-pass has left next to nothing, in Hz; 0 if there is no sign of one.
+    pub bottom_hz: f64,
     /// Where a low-pass sets in, in Hz; infinite if none is known.
     pub top_hz: f64,
 }
@@ -42,22 +51,28 @@ impl Default for Passband {
 
 impl Passband {
     /// Nothing has been filtered out.
-    pub const OPEN: Self = Self { wander_gain: 1.0, top_hz: f64::INFINITY };
+    pub const OPEN: Self = Self { bottom_hz: 0.0, top_hz: f64::INFINITY };
 
     /// Reads the filters off an ECG, whose QRST complexes fill the spectrum unless one has been
     /// there. `top_hz` is the lowest low-pass that is known.
-    pub fn of(ecg: View<'_>, fs: f64, top_hz: f64) -> Result<Self> {
+    pub fn of(ecg: View<'_>, fs: f64, beats: &Beats, top_hz: f64) -> Result<Self> {
         let window = ((PROBE_WINDOW_S * fs) as usize).min(ecg.cols());
         let welch = Welch::new(fs, window, window.next_power_of_two())?;
         let spectrum = welch.total_spectrum(ecg);
-        let level = |(from, to)| stats::mean(&spectrum.density()[spectrum.bins(from, to)]);
-        let share = level(WANDER_BAND_HZ) / level(QRST_BAND_HZ);
-        let near = |hz: f64| level((hz / LEVEL_WIDTH, hz * LEVEL_WIDTH));
+        let mut pulses = vec![0.0; ecg.cols()];
+        for beat in beats.iter() {
+            pulses[((beat.time_s * fs) as usize).min(ecg.cols() - 1)] = 1.0;
+        }
+        let of_rhythm = share(&welch.spectrum(&pulses), SLOWEST_BANDS_HZ).min(1.0);
+        let is_high_passed = beats.len() >= FEWEST_BEATS
+            && (share(&spectrum, [WANDER_BAND_HZ, QRST_BAND_HZ]) < HIGH_PASSED
+                || share(&spectrum, SLOWEST_BANDS_HZ) < LEAST_SLOWEST * of_rhythm);
+        let near = |hz: f64| level(&spectrum, (hz / LEVEL_WIDTH, hz * LEVEL_WIDTH));
         let falls = |&edge: &f64| {
             FALL_TO.iter().all(|ratio| near(edge) > ratio.powf(STEEP) * near(ratio * edge))
         };
         Ok(Self {
-            wander_gain: if share < HIGH_PASSED { share.max(f64::EPSILON) } else { 1.0 },
+            bottom_hz: if is_high_passed { stopband_end(&spectrum) } else { 0.0 },
             top_hz: EDGES_HZ.into_iter().find(falls).map_or(top_hz, |edge| edge.min(top_hz)),
         })
     }
@@ -67,14 +82,28 @@ impl Passband {
         self.top_hz < MUSCLE_BAND_HZ.1
     }
 
-    /// Whether a high-pass has reached the atrial band.
+    /// Whether a high-pass has reached the band in which wander is read.
     pub fn is_high_passed(&self) -> bool {
-        self.wander_gain < 1.0
+        self.bottom_hz > 0.0
     }
+}
 
-    /// How far the wander that was read falls short of that which reaches the atrial band. A
-    /// high-pass takes its toll there too, about half as much in decibels.
-    pub(super) fn wander_shortfall(&self) -> f64 {
-        self.wander_gain.sqrt()
-    }
+fn level(spectrum: &Spectrum, (from, to): (f64, f64)) -> f64 {
+    stats::mean(&spectrum.density()[spectrum.bins(from, to)])
+}
+
+fn share(spectrum: &Spectrum, [band, reference]: [(f64, f64); 2]) -> f64 {
+    level(spectrum, band) / level(spectrum, reference)
+}
+
+/// Between two bins, as the logarithm of the spectrum runs. Never below the slowest band.
+fn stopband_end(spectrum: &Spectrum) -> f64 {
+    let (power, least) = (spectrum.density(), STOPPED * level(spectrum, QRST_BAND_HZ));
+    let lowest_hz = SLOWEST_BANDS_HZ[0].0;
+    let crossing = |bin: usize| {
+        let back = (power[bin] / least).ln() / (power[bin] / power[bin - 1].min(least)).ln();
+        (bin as f64 - back) * spectrum.resolution()
+    };
+    let passed = spectrum.bins(lowest_hz, QRST_BAND_HZ.1).find(|&bin| power[bin] > least);
+    passed.map_or(0.0, crossing).max(lowest_hz)
 }

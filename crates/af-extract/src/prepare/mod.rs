@@ -130,7 +130,8 @@ impl Prepared {
         }
 
         let kept = coarse.view().select_rows(&basis.kept);
-        let passband = Passband::of(kept.view(), coarse_fs, repaired.conditioning.upper_hz)?;
+        let passband =
+            Passband::of(kept.view(), coarse_fs, &beats, repaired.conditioning.upper_hz)?;
         let usual = UsualBeat::of(basis.x.view(), &beats);
         let of_unit = usual.as_ref().and_then(UsualBeat::doubt_of_unit);
         let of_rate = usual.as_ref().and_then(|beat| beat.doubt_of_rate(fs));

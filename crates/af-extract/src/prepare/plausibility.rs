@@ -113,7 +113,7 @@ impl UsualBeat {
 
 /// A warning if filters have cut into the band of the f-waves.
 pub(super) fn doubt_of_band(passband: Passband) -> Option<Notice> {
-    let low = "high-passed at about 2 Hz or more, which makes the f-waves smaller and can raise \
+    let low = "high-passed at about 1.5 Hz or more, which makes the f-waves smaller and can raise \
                their peak";
     let high = format!(
         "low-passed at about {:.0} Hz, which takes away the f-waves' harmonics and hides noise",
@@ -121,6 +121,7 @@ pub(super) fn doubt_of_band(passband: Passband) -> Option<Notice> {
     );
     let filters = [(passband.is_high_passed(), low), (passband.is_low_passed(), &high)];
     let found: Vec<&str> = filters.iter().filter(|it| it.0).map(|it| it.1).collect();
-    let message = format!("the ECG has been {}; use a wider band if you can", found.join(", and "));
+    let message =
+        format!("the ECG seems to have been {}; use a wider band if you can", found.join(", and "));
     (!found.is_empty()).then(|| Notice::new("narrow_band", message))
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use af_beats::Locked;
-use af_beats::joint_fit::Purity;
+use af_beats::joint_fit::{Passband, Purity};
 use af_linalg::{kernels, project, stats};
 use af_rhythm::{Assessment, Rhythm};
 
@@ -17,7 +17,7 @@ const LEAST_WEIGHT: f64 = 0.1;
 /// A filter at 3 Hz rings for about this long before each QRS complex.
 const RINGING_S: f64 = 0.12;
 
-/// All in the best lead.
+/// All in the best lead, but for the mean frequency.
 #[derive(Debug)]
 pub(crate) struct Evidence {
     pub(super) rhythm: Rhythm,
@@ -31,6 +31,8 @@ pub(crate) struct Evidence {
     pub(super) frequency_hz: Option<f64>,
     /// The highest peak in 3-12 Hz, which in flutter may be another.
     pub(super) highest_hz: Option<f64>,
+    /// Over all leads: the figure that is published.
+    pub(super) mean_frequency_hz: Option<f64>,
     pub(super) heart_rate_hz: Option<f64>,
     /// The median change from one interval between beats to the next, over their mean.
     pub(super) irregularity: f64,
@@ -45,6 +47,7 @@ pub(crate) struct Evidence {
     pub(super) residue: Option<f64>,
     pub(super) tq_share: f64,
     pub(super) purity: Option<Purity>,
+    pub(super) passband: Passband,
     /// An electrode whose own source is still in the signal.
     pub(super) electrode: Option<&'static str>,
     /// See [`Prepared::qrs_contrast`](crate::prepare::Prepared::qrs_contrast).
@@ -123,6 +126,7 @@ impl Evidence {
             beats: times.len(),
             duration_s: (prepared.x.cols() - total(&prepared.unknown(lead))) as f64 / prepared.fs,
             frequency_hz,
+            mean_frequency_hz: get(Measure::MEAN_FREQUENCY),
             heart_rate_hz: get(Measure::HEART_RATE).map(|rate| rate / 60.0),
             irregularity: af_metrics::heart_rate(&times)
                 .and_then(|rate| rate.median_change)
@@ -134,6 +138,7 @@ impl Evidence {
             residue: get(Measure::VENTRICULAR_RESIDUE),
             tq_share: get(Measure::TQ_SHARE).unwrap_or(1.0),
             purity: frequency_hz.and_then(|peak| subject.noise.purity(weights, peak)),
+            passband: prepared.passband,
             electrode: electrode_left_in(subject, output, lead),
             qrs_contrast: prepared.qrs_contrast,
             window_size_mv: (is_window && prepared.is_calibrated).then(|| stats::rms(unfiltered)),

@@ -31,6 +31,8 @@ const FAST_HZ: f64 = 2.0;
 const HARMONIC_HZ: f64 = 0.2;
 /// What is left beside the ventricles is noise, and not just nothing, from this share of the ECG on.
 const NOISY_SIZE: f64 = 0.1;
+/// A mean frequency this share of the peak's away from it belongs to another peak.
+const RIVAL_DISTANCE: f64 = 0.2;
 
 type Finding = (Verdict, Notice);
 
@@ -41,13 +43,23 @@ fn below(value: f64, (doubtful, unusable): (f64, f64)) -> Option<Verdict> {
 impl Evidence {
     /// The verdict with its reasons, the worst first.
     pub(crate) fn judge(&self) -> (Verdict, Vec<Notice>) {
-        let findings =
-            [self.rhythm(), self.f_waves(), self.residue(), self.harmonic(), self.tq_time()];
+        let findings = [
+            self.rhythm(),
+            self.f_waves(),
+            self.residue(),
+            self.harmonic(),
+            self.rival(),
+            self.tq_time(),
+        ];
         let mut findings: Vec<Finding> =
             self.origin().into_iter().chain(findings).flatten().collect();
         findings.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
         let verdict = findings.first().map_or(Good, |(verdict, _)| *verdict);
         (verdict, findings.into_iter().map(|(_, reason)| reason).collect())
+    }
+
+    fn is_sinus(&self) -> bool {
+        self.locked == Locked::PWaves && !self.rhythm.is_af()
     }
 
     fn is_fast_and_regular(&self) -> bool {
@@ -112,9 +124,7 @@ impl Evidence {
     }
 
     fn f_waves(&self) -> Option<Finding> {
-        let weak = if self.relative_size < NOISY_SIZE
-            || (self.locked == Locked::PWaves && !self.rhythm.is_af())
-        {
+        let weak = if self.relative_size < NOISY_SIZE || self.is_sinus() {
             ("no_f_waves", "no f-waves were found: the spectrum has no clear peak in 3-12 Hz")
         } else {
             ("noise", "no peak in 3-12 Hz is clearly above noise or residual T waves")
@@ -173,6 +183,18 @@ impl Evidence {
                  the ventricles"
             );
             (Doubtful, Notice::new("heart_rate_harmonic", message))
+        })
+    }
+
+    /// All else judges the best lead's peak, so the mean frequency is only as good as it is near.
+    fn rival(&self) -> Option<Finding> {
+        let (peak, mean) = (self.frequency_hz?, self.mean_frequency_hz?);
+        ((mean - peak).abs() > RIVAL_DISTANCE * peak).then(|| {
+            let message = format!(
+                "the mean frequency is {mean:.1} Hz, but the best lead peaks at {peak:.1} Hz: \
+                 one of the two may not come from the atria"
+            );
+            (Doubtful, Notice::new("rival_peak", message))
         })
     }
 

@@ -2,6 +2,7 @@
 
 use af_beats::Locked;
 use af_beats::joint_fit::Purity;
+use af_rhythm::Rhythm;
 
 use super::{Evidence, Finding};
 use crate::Notice;
@@ -20,10 +21,22 @@ const RIVAL_SIZE: f64 = 0.2;
 const SINE: (f64, f64) = (0.55, 0.012);
 /// With this narrowness and sharpness it is a train of pulses. The sharpest real flutter has 2.
 const PULSES: (f64, f64) = (0.35, 2.5);
+/// A high-pass hides the wander by which electrode motion is known, so a peak must be this many
+/// times as prominent. Chosen, like the next, on high-passed strips with and without f-waves.
+const HIGH_PASSED_MARGIN: f64 = 2.0;
+/// The QRS complexes ring up to this multiple of the end of the filter's stopband.
+const RINGING_REACH: f64 = 2.2;
 
 impl Evidence {
-    pub(super) fn origin(&self) -> [Option<Finding>; 5] {
-        [self.ventricles(), self.lead(), self.electrode(), self.steady_source(), self.rate()]
+    pub(super) fn origin(&self) -> [Option<Finding>; 6] {
+        [
+            self.ventricles(),
+            self.lead(),
+            self.electrode(),
+            self.steady_source(),
+            self.high_pass(),
+            self.rate(),
+        ]
     }
 
     fn ventricles(&self) -> Option<Finding> {
@@ -70,7 +83,7 @@ impl Evidence {
             return None;
         } else if narrowness > SINE.0 && harmonics < SINE.1 {
             ("pure_sine", "the waves are one steady sine, more like tremor or hum than the atria")
-        } else if narrowness > PULSES.0 && sharpness > PULSES.1 && self.locked != Locked::PWaves {
+        } else if narrowness > PULSES.0 && sharpness > PULSES.1 && !self.is_sinus() {
             (
                 "pulse_train",
                 "the waves are steady, sharp pulses, more like a stimulator's than the atria's",
@@ -79,6 +92,18 @@ impl Evidence {
             return None;
         };
         Some((Doubtful, Notice::new(code, message)))
+    }
+
+    fn high_pass(&self) -> Option<Finding> {
+        let lowest_hz = self.frequency_hz?.min(self.mean_frequency_hz?);
+        // Ringing is not as steady as flutter.
+        let may_ring =
+            self.rhythm != Rhythm::Flutter && lowest_hz < RINGING_REACH * self.passband.bottom_hz;
+        let may_be_motion = self.prominence < HIGH_PASSED_MARGIN * self.clear_prominence();
+        let message = "after a high-pass filter, such waves cannot be told from electrode motion \
+                       or from the filter's ringing";
+        (self.passband.is_high_passed() && (may_ring || may_be_motion))
+            .then(|| (Doubtful, Notice::new("narrow_band", message)))
     }
 
     fn rate(&self) -> Option<Finding> {

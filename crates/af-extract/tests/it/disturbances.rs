@@ -42,6 +42,11 @@ fn noise(filter: Filter, rms: f64, seed: u64) -> Vec<f64> {
     x.into_vec()
 }
 
+fn resampled(ecg: &Recording, fs: f64) -> Recording {
+    let samples = Resampler::new(fs as usize, FS as usize).unwrap().apply(ecg.samples());
+    Recording::new(samples, fs).unwrap().with_leads(ecg.leads()).unwrap()
+}
+
 fn with_channel(recording: &Recording, name: &str, samples: &[f64]) -> Recording {
     let rows: Vec<&[f64]> = recording.samples().iter_rows().chain([samples]).collect();
     let names: Vec<&str> = recording.leads().iter().map(String::as_str).chain([name]).collect();
@@ -201,6 +206,11 @@ fn spikes_are_bridged() {
     let single = ecg().select(&["V1"]).unwrap();
     assert_repaired(&plus(&single, &[1.0], train(431)), &single, Some("spikes"));
 
+    // At a lower rate, the filter against aliasing rings beside each of them.
+    let stimulated = plus(&ecg(), &FIELD, train(61)).select(&["II", "V1"]).unwrap();
+    let clean = ecg().select(&["II", "V1"]).unwrap();
+    assert_repaired(&resampled(&stimulated, 250.0), &resampled(&clean, 250.0), Some("spikes"));
+
     // After a low-pass they cannot be found, but neither are they f-waves.
     let blunt = |t: f64| 0.25 * (-0.5 * (((t * 4.3).fract() - 0.5) / 0.025).powi(2)).exp();
     let fine = simulate(|s| s.amplitude_mv = Some(0.01)).recording;
@@ -217,10 +227,7 @@ fn steady_lines_go_and_flutter_stays() {
     assert!(!codes(&run(&plus(&quiet, &[1.0], notched)).warnings).contains(&"hum"));
 
     // At 256 Hz, the fifth harmonic of 50 Hz folds to 6 Hz.
-    let at_256 = |ecg: Recording| {
-        let samples = Resampler::new(64, 125).unwrap().apply(ecg.samples());
-        Recording::new(samples, 256.0).unwrap().with_leads(ecg.leads()).unwrap()
-    };
+    let at_256 = |ecg: Recording| resampled(&ecg, 256.0);
     let slow = at_256(simulate(|s| s.frequency_hz = Some(7.5)).recording);
     let hum = |t: f64| 0.5 * (TAU * 50.01 * t).sin() + 0.08 * (TAU * 250.05 * t).sin();
     assert_repaired(&plus(&slow, &FIELD, hum), &slow, Some("hum"));
@@ -275,8 +282,56 @@ fn filtered_noise_is_not_good() {
         let result = Extractor::new(options).extract(&noisy).unwrap();
         good.extend((result.verdict == Verdict::Good).then_some(seed));
     }
-    // A high-pass on sloping noise makes a true peak, which now and then passes.
+    // Noise that was high-passed apart from the ECG has a true peak, which now and then passes.
     assert!(good.len() <= 1, "{good:?}");
+}
+
+#[test]
+fn a_peak_that_a_high_pass_makes_of_motion_is_not_good() {
+    let mut doubted = 0;
+    for seed in 0..12 {
+        let beats = simulate(|s| (s.seed, s.amplitude_mv, s.noise_mv) = (seed, Some(0.0), 0.001));
+        let filtered = altered(&beats.recording.select(&["II", "V1"]).unwrap(), |x| {
+            for (row, seed) in x.iter_rows_mut().zip([seed, 100 + seed]) {
+                let motion = noise(Filter::lowpass(2, 5.0, FS).unwrap(), 0.06, seed);
+                kernels::add_scaled(row, 1.0, &motion);
+            }
+            let edge_hz = 2.0 + 0.5 * (seed % 4) as f64;
+            Filter::highpass(4, edge_hz, FS).unwrap().zero_phase_mirrored(x, 500);
+        });
+        let result = run(&filtered);
+        assert_not_good(&result, "narrow_band");
+        doubted += usize::from(codes(&result.reasons) == ["narrow_band"]);
+    }
+    assert!(doubted > 0, "the other reasons alone would have done");
+}
+
+#[test]
+fn clear_f_waves_outlast_a_high_pass_and_fast_beats_are_not_taken_for_one() {
+    let filter = Filter::highpass(2, 2.5, FS).unwrap();
+    let result = run(&altered(&ecg(), |x| filter.zero_phase_mirrored(x, 500)));
+    assert_eq!((result.verdict, codes(&result.warnings)), (Verdict::Good, vec!["narrow_band"]));
+
+    // Nothing here is slower than 2.5 Hz.
+    let fast = simulate(|s| {
+        s.rhythm = af_sim::Rhythm::Flutter(af_sim::Conduction::Fixed(2));
+        (s.frequency_hz, s.noise_mv) = (Some(5.0), 0.001);
+    });
+    assert!(!codes(&run(&fast.recording).warnings).contains(&"narrow_band"));
+}
+
+#[test]
+fn a_mean_frequency_from_another_peak_is_not_good() {
+    let made = simulate(|s| s.frequency_hz = Some(8.0)).recording;
+    let slower = simulate(|s| (s.seed, s.frequency_hz) = (7, Some(4.5))).atrial;
+    let mut pattern = FIELD.map(|weight| 1.2 * weight);
+    pattern[V1] = 0.0;
+    let both = plus(&made, &pattern, |t| slower[(V1, (t * FS).round() as usize)]);
+    let result = run(&both);
+    let get = |measure| result.measures.get(measure).unwrap();
+    let (mean, peak) = (get(Measure::MEAN_FREQUENCY), get(Measure::DOMINANT_FREQUENCY));
+    assert!((mean - peak).abs() > 3.0, "{mean} and {peak}");
+    assert_not_good(&result, "rival_peak");
 }
 
 #[test]
