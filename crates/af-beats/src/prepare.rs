@@ -30,9 +30,10 @@ pub(crate) fn prepare(x: View<'_>, fs: f64) -> Result<Downsampled> {
     let (mut padded, mut scratch) = (Vec::new(), Vec::new());
     for (lead, out) in x.iter_rows().zip(leads.iter_rows_mut()) {
         // Less its first value, a constant lead is exactly zero and leaves no rounding noise.
+        let first = 0.25 * lead[0];
         padded.clear();
         padded.resize(step, 0.0);
-        padded.extend(lead.iter().map(|value| 0.25 * value - 0.25 * lead[0]));
+        padded.extend(lead.iter().map(|value| 0.25 * value - first));
         padded.resize(lead.len() + 2 * step, padded[padded.len() - 1]);
         remove_spikes(&mut padded, (SPIKE_S * fs).round() as usize, &mut scratch);
         out.copy_from_slice(decimator.apply(View::from_row(&padded), out.len()).as_slice());
@@ -65,10 +66,17 @@ fn remove_spikes(x: &mut [f64], reach: usize, heights: &mut Vec<f64>) {
     if reach < 2 || x.len() <= 2 * flank {
         return;
     }
-    heights.clear();
+    heights.resize(x.len() - 2 * flank, 0.0);
     let around = x[flank - reach..].iter().zip(&x[flank + reach..]);
     let centres = x[flank..x.len() - flank].iter();
-    heights.extend(centres.zip(around).map(|(x, (left, right))| (x - 0.5 * (left + right)).abs()));
+    vectorized(
+        #[inline(always)]
+        || {
+            for (height, (x, (left, right))) in heights.iter_mut().zip(centres.zip(around)) {
+                *height = (x - 0.5 * (left + right)).abs();
+            }
+        },
+    );
     let tall = 8.0 * kernels::sum(heights) / heights.len() as f64;
     for k in kernels::positions_above(heights, tall) {
         let (t, height) = (k + flank, heights[k]);
