@@ -16,6 +16,8 @@ pub struct Parameter {
     pub default: &'static str,
     /// What it takes.
     pub values: Values,
+    /// What releases without this option did, if that is not its default.
+    pub(crate) former: Option<&'static str>,
 }
 
 /// The values that a [`Parameter`] takes.
@@ -53,7 +55,11 @@ impl Parameter {
         values: Values,
         help: &'static str,
     ) -> Self {
-        Self { name, help, default, values }
+        Self { name, help, default, values, former: None }
+    }
+
+    pub(crate) const fn formerly(self, value: &'static str) -> Self {
+        Self { former: Some(value), ..self }
     }
 
     /// The value in its standard spelling, if it is allowed.

@@ -8,15 +8,19 @@ use af_linalg::{View, project};
 
 use super::{Input, Output};
 use crate::Values::Integer;
+use crate::parameter::decimal;
 use crate::{Notice, Parameter, Result};
+
+const MOST_COMPONENTS: u64 = 512;
 
 /// An option of every method that finds one source.
 pub(super) const COMPONENTS: Parameter = Parameter::new(
     "components",
     "12",
-    Integer(2, 512),
+    Integer(2, MOST_COMPONENTS),
     "Reduce more leads than this to so many principal components first",
-);
+)
+.formerly(decimal!(MOST_COMPONENTS));
 
 /// Has `extract` find one source in the leads, or in their main components if they are too many.
 pub(super) fn separate(

@@ -45,8 +45,13 @@ impl Reader {
             Options::for_method(&wire.method).map_err(|_| self.newer("method", &wire.method))?;
         options.set_beats(wire.beats);
         options.set_measure_lead(wire.measure_lead.as_deref().map(printable).as_deref());
-        let defaults = options.clone();
-        for (name, value) in wire.values.into_iter().chain([("mains".to_owned(), wire.mains)]) {
+        let (defaults, mut values) = (options.clone(), wire.values);
+        for (name, former) in
+            defaults.method().parameters().filter_map(|it| Some((it.name, it.former?)))
+        {
+            values.entry(name.to_owned()).or_insert_with(|| former.to_owned());
+        }
+        for (name, value) in values.into_iter().chain([("mains".to_owned(), wire.mains)]) {
             let is_default = defaults.values().any(|default| default == (&*name, &*value));
             if !is_default && options.set(&name, &value).is_err() {
                 self.unknown.insert(format!("{name}={value}"));

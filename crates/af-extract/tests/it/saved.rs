@@ -144,6 +144,12 @@ fn an_option_that_a_file_lacks_has_its_default() {
 }
 
 #[test]
+fn a_file_from_before_the_reduction_of_maps_does_not_claim_one() {
+    let saved = Saved::from_bytes(STRIP).unwrap();
+    assert!(saved.extraction.options.values().any(|it| it == ("components", "512")));
+}
+
+#[test]
 fn what_a_later_release_added_is_left_out_aloud_or_refused() {
     let saved = Saved::from_bytes(&replaced(b"kurtosis\xcb", b"skewness\xcb")).unwrap();
     assert!(saved.extraction.warnings.last().unwrap().message.contains("skewness"));
