@@ -28,7 +28,7 @@ ACCURACY = {
     "noisy": (0.915, 5.8),
     "flutter": (0.998, 20.3),
 }
-GOOD_MIXTURES, GOOD_BUT_UNLIKE, GOOD_BUT_OFF_FREQUENCY = 162, 1, 7
+GOOD_MIXTURES, GOOD_BUT_UNLIKE, GOOD_BUT_OFF_FREQUENCY = 159, 1, 6
 # The records that are good, and those that are unusable.
 WITH_F_WAVES = {"af": (75, 5), "flutter": (21, 2), "aftdb": (24, 1)}
 UNUSABLE_WITHOUT_F_WAVES = {"sinus": 80, "sinus-ectopic": 17}

@@ -93,13 +93,21 @@ impl Periodograms {
         bin(from)..bin(to)
     }
 
+    /// The bin of the highest peak in the atrial band. The flank of wander below it is no peak, and
+    /// counts only if there is none.
+    fn main_peak(&self, smooth: &[f64]) -> Option<usize> {
+        let rises = |bin: usize| bin > 0 && smooth[bin] > smooth[bin - 1];
+        self.bins(ATRIAL_BAND_HZ)
+            .max_by(|&a, &b| rises(a).cmp(&rises(b)).then(smooth[a].total_cmp(&smooth[b])))
+    }
+
     /// The leads that hold any power, each with its weight.
     fn weighted(&self, leads: &[usize]) -> Vec<(usize, f64)> {
         let band = self.bins(ATRIAL_BAND_HZ);
         let weight = |&index: &usize| {
             let lead = self.leads.get(index)?;
             let total = kernels::sum(&lead.powers[band.clone()]);
-            let peak = lead.smooth[band.clone()].iter().fold(0.0, |peak, &it| it.max(peak));
+            let peak = lead.smooth[self.main_peak(&lead.smooth)?];
             Some((index, finite((peak / total).powi(2) / total.sqrt())?))
         };
         leads.iter().filter_map(weight).collect()
@@ -151,7 +159,7 @@ impl Periodograms {
     ) -> Option<MeanFrequency> {
         let weighted = self.weighted(leads);
         let Lead { powers, smooth, duration_s } = self.pooled(&weighted);
-        let top = self.bins(ATRIAL_BAND_HZ).max_by(|&a, &b| smooth[a].total_cmp(&smooth[b]))?;
+        let top = self.main_peak(&smooth)?;
         let (mut mean, mut spread) =
             (fundamental_hz.unwrap_or(top as f64 * self.resolution_hz), 0.0);
         for _ in 0..ROUNDS {

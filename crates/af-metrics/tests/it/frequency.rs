@@ -64,6 +64,14 @@ fn the_mean_lies_between_two_equal_peaks() {
 }
 
 #[test]
+fn the_flank_of_wander_is_not_the_main_peak() {
+    let at = |t: usize, hz: f64| (TAU * hz * t as f64 / FS).sin();
+    let x = Matrix::from_fn(1, 1000, |_, t| at(t, 6.5) + 3.0 * at(t, 2.5));
+    let mean = Periodograms::of(x.view(), FS).unwrap().mean_frequency(&[0], None).unwrap();
+    assert!((mean.frequency_hz - 6.5).abs() < 0.02, "{mean:?}");
+}
+
+#[test]
 fn the_error_falls_with_the_length_and_a_fundamental_is_kept() {
     let x = waves(6.0, 0.8, 0.4, 20.0, 1);
     let error = |samples: usize| {
