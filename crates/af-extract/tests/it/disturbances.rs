@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use af_dsp::{Filter, Resampler};
 use af_extract::{Extraction, Extractor, Measure, Options, Recording, Setting, Verdict};
-use af_linalg::{Matrix, Random, View, kernels, stats};
+use af_linalg::{Matrix, Random, kernels, stats};
 
 use crate::support::*;
 
-const FS: f64 = 500.0;
+pub(crate) const FS: f64 = 500.0;
 /// How the electrode on the left arm shows in the twelve leads.
 const LEFT_ARM: [f64; 12] = {
     let chest = -1.0 / 3.0;
@@ -17,11 +17,11 @@ const LEFT_ARM: [f64; 12] = {
 /// How a source somewhere in the body does.
 const FIELD: [f64; 12] = [0.8, -0.2, -1.0, -0.3, 0.9, -0.6, 0.5, -0.9, 0.3, 0.7, -0.4, 0.6];
 
-fn ecg() -> Recording {
+pub(crate) fn ecg() -> Recording {
     simulate(|_| {}).recording
 }
 
-fn run(recording: &Recording) -> Extraction {
+pub(crate) fn run(recording: &Recording) -> Extraction {
     extract("joint-fit", recording).unwrap()
 }
 
@@ -34,7 +34,7 @@ fn plus(recording: &Recording, pattern: &[f64], wave: impl Fn(f64) -> f64) -> Re
 }
 
 /// Noise of this RMS through a filter.
-fn noise(filter: Filter, rms: f64, seed: u64) -> Vec<f64> {
+pub(crate) fn noise(filter: Filter, rms: f64, seed: u64) -> Vec<f64> {
     let mut random = Random::new(seed);
     let mut x = Matrix::from_fn(1, 5000, |_, _| random.normal());
     filter.zero_phase_mirrored(&mut x, 500);
@@ -71,7 +71,7 @@ fn assert_repaired(disturbed: &Recording, clean: &Recording, warning: Option<&st
 }
 
 #[track_caller]
-fn assert_not_good(result: &Extraction, reason: &str) {
+pub(crate) fn assert_not_good(result: &Extraction, reason: &str) {
     assert_ne!(result.verdict, Verdict::Good);
     assert!(codes(&result.reasons).contains(&reason), "{:?}", result.reasons);
 }
@@ -218,6 +218,15 @@ fn spikes_are_bridged() {
 }
 
 #[test]
+fn blunt_pulses_beside_p_waves_are_named() {
+    let sinus = simulate(|s| (s.rhythm, s.heart_rate_bpm) = (af_sim::Rhythm::Sinus, 70.0));
+    let pulses = |t: f64| 0.8 * (-0.5 * (((t * 8.4).fract() - 0.5) / 0.05).powi(2)).exp();
+    let result = run(&plus(&sinus.recording, &FIELD, pulses));
+    assert!(result.rhythm.is_af(), "the rhythm alone would have done");
+    assert_not_good(&result, "pulse_train");
+}
+
+#[test]
 fn steady_lines_go_and_flutter_stays() {
     let railway = |t: f64| 0.3 * (TAU * (16.7 * t + 0.003 * t * t)).sin();
     assert_repaired(&plus(&ecg(), &FIELD, railway), &ecg(), Some("hum"));
@@ -259,68 +268,6 @@ fn tremor_is_taken_out_or_named() {
 }
 
 #[test]
-fn filtered_noise_is_not_good() {
-    let filters = [
-        (Filter::lowpass(4, 15.0, FS), "60"),
-        (Filter::lowpass(1, 12.0, FS), "60"),
-        (Filter::bandpass(2, 1.0, 8.0, FS), "60"),
-        (
-            Filter::lowpass(1, 8.0, FS).map(|low| low.then(&Filter::highpass(4, 3.0, FS).unwrap())),
-            "60",
-        ),
-        (Filter::lowpass(2, 100.0, FS), "15"),
-    ];
-    let mut good = Vec::new();
-    for (seed, (filter, lowpass)) in (1..=25).zip(filters.iter().cycle()) {
-        let beats = simulate(|s| (s.seed, s.amplitude_mv, s.noise_mv) = (seed, Some(0.0), 0.001));
-        let noisy = altered(&beats.recording.select(&["II"]).unwrap(), |x| {
-            let noise = noise(filter.clone().unwrap(), 0.04, seed);
-            x.add_scaled(1.0, View::from_row(&noise)).unwrap();
-        });
-        let mut options = Options::default();
-        options.set("lowpass-hz", lowpass).unwrap();
-        let result = Extractor::new(options).extract(&noisy).unwrap();
-        good.extend((result.verdict == Verdict::Good).then_some(seed));
-    }
-    // Noise that was high-passed apart from the ECG has a true peak, which now and then passes.
-    assert!(good.len() <= 1, "{good:?}");
-}
-
-#[test]
-fn a_peak_that_a_high_pass_makes_of_motion_is_not_good() {
-    let mut doubted = 0;
-    for seed in 0..12 {
-        let beats = simulate(|s| (s.seed, s.amplitude_mv, s.noise_mv) = (seed, Some(0.0), 0.001));
-        let filtered = altered(&beats.recording.select(&["II", "V1"]).unwrap(), |x| {
-            for (row, seed) in x.iter_rows_mut().zip([seed, 100 + seed]) {
-                let motion = noise(Filter::lowpass(2, 5.0, FS).unwrap(), 0.06, seed);
-                kernels::add_scaled(row, 1.0, &motion);
-            }
-            let edge_hz = 2.0 + 0.5 * (seed % 4) as f64;
-            Filter::highpass(4, edge_hz, FS).unwrap().zero_phase_mirrored(x, 500);
-        });
-        let result = run(&filtered);
-        assert_not_good(&result, "narrow_band");
-        doubted += usize::from(codes(&result.reasons) == ["narrow_band"]);
-    }
-    assert!(doubted > 0, "the other reasons alone would have done");
-}
-
-#[test]
-fn clear_f_waves_outlast_a_high_pass_and_fast_beats_are_not_taken_for_one() {
-    let filter = Filter::highpass(2, 2.5, FS).unwrap();
-    let result = run(&altered(&ecg(), |x| filter.zero_phase_mirrored(x, 500)));
-    assert_eq!((result.verdict, codes(&result.warnings)), (Verdict::Good, vec!["narrow_band"]));
-
-    // Nothing here is slower than 2.5 Hz.
-    let fast = simulate(|s| {
-        s.rhythm = af_sim::Rhythm::Flutter(af_sim::Conduction::Fixed(2));
-        (s.frequency_hz, s.noise_mv) = (Some(5.0), 0.001);
-    });
-    assert!(!codes(&run(&fast.recording).warnings).contains(&"narrow_band"));
-}
-
-#[test]
 fn a_mean_frequency_from_another_peak_is_not_good() {
     let made = simulate(|s| s.frequency_hz = Some(8.0)).recording;
     let slower = simulate(|s| (s.seed, s.frequency_hz) = (7, Some(4.5))).atrial;
@@ -332,19 +279,6 @@ fn a_mean_frequency_from_another_peak_is_not_good() {
     let (mean, peak) = (get(Measure::MEAN_FREQUENCY), get(Measure::DOMINANT_FREQUENCY));
     assert!((mean - peak).abs() > 3.0, "{mean} and {peak}");
     assert_not_good(&result, "rival_peak");
-}
-
-#[test]
-fn a_narrow_band_is_named() {
-    let filtered = |filter: Filter| run(&altered(&ecg(), |x| filter.zero_phase_mirrored(x, 500)));
-    for (filter, word) in [
-        (Filter::highpass(4, 3.5, FS), "high-passed"),
-        (Filter::lowpass(4, 15.0, FS), "low-passed"),
-    ] {
-        let result = filtered(filter.unwrap());
-        assert!(result.warnings.iter().any(|it| it.message.contains(word)), "{word}");
-        assert!(!codes(&result.reasons).contains(&"sinus_rhythm"), "{word}");
-    }
 }
 
 #[test]

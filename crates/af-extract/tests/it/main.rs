@@ -3,6 +3,7 @@
 mod accuracy;
 mod damage;
 mod disturbances;
+mod filtered;
 mod frequency;
 mod maps;
 mod odd_rhythms;
