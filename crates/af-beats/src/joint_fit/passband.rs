@@ -59,14 +59,13 @@ impl Passband {
         let window = ((PROBE_WINDOW_S * fs) as usize).min(ecg.cols());
         let welch = Welch::new(fs, window, window.next_power_of_two())?;
         let spectrum = welch.total_spectrum(ecg);
-        let mut pulses = vec![0.0; ecg.cols()];
-        for beat in beats.iter() {
-            pulses[((beat.time_s * fs) as usize).min(ecg.cols() - 1)] = 1.0;
-        }
-        let of_rhythm = share(&welch.spectrum(&pulses), SLOWEST_BANDS_HZ).min(1.0);
+        let of_rhythm =
+            || share(&welch.spectrum(&pulses(beats, fs, ecg.cols())), SLOWEST_BANDS_HZ).min(1.0);
+        let slowest = share(&spectrum, SLOWEST_BANDS_HZ);
+        // The rhythm can only excuse a lack of slow waves, so most records need no look at it.
         let is_high_passed = beats.len() >= FEWEST_BEATS
             && (share(&spectrum, [WANDER_BAND_HZ, QRST_BAND_HZ]) < HIGH_PASSED
-                || share(&spectrum, SLOWEST_BANDS_HZ) < LEAST_SLOWEST * of_rhythm);
+                || (slowest < LEAST_SLOWEST && slowest < LEAST_SLOWEST * of_rhythm()));
         let near = |hz: f64| level(&spectrum, (hz / LEVEL_WIDTH, hz * LEVEL_WIDTH));
         let falls = |&edge: &f64| {
             FALL_TO.iter().all(|ratio| near(edge) > ratio.powf(STEEP) * near(ratio * edge))
@@ -86,6 +85,13 @@ impl Passband {
     pub fn is_high_passed(&self) -> bool {
         self.bottom_hz > 0.0
     }
+}
+
+/// A signal that is 1 at each beat, and 0 elsewhere.
+fn pulses(beats: &Beats, fs: f64, length: usize) -> Vec<f64> {
+    let mut pulses = vec![0.0; length];
+    beats.iter().for_each(|beat| pulses[((beat.time_s * fs) as usize).min(length - 1)] = 1.0);
+    pulses
 }
 
 fn level(spectrum: &Spectrum, (from, to): (f64, f64)) -> f64 {
