@@ -12,7 +12,9 @@ const SHORT_GAP_S: f64 = 0.006;
 /// The fewest samples per lead from which one lead is predicted by others.
 const SAMPLES_PER_REGRESSOR: usize = 20;
 const MOST_REGRESSORS: usize = 16;
-/// Two samples on each side determine a cubic.
+/// A bridge is fitted to this share of its gap's length on each side, chosen on real ECGs with
+/// added spikes at 128-500 Hz. Two samples on each side determine a cubic.
+const FLANK_SHARE: f64 = 2.0 / 3.0;
 const SHORTEST_FLANK: usize = 2;
 /// Changes over this time weigh the atrial band most, and ignore offsets and wander.
 const LAG_S: f64 = 0.04;
@@ -77,10 +79,11 @@ fn join(x: &mut [f64], gap: Range<usize>, shape: impl Fn(usize) -> f64) {
 
 /// Bends a short bridge to the cubic that fits its two flanks: a line would blunt an R wave.
 ///
-/// Each flank has two thirds of the gap's length. A cubic through only four samples would magnify their
-/// noise, and the ringing beside a spike, into a wave as large as the spike's own.
+/// A cubic through only four samples would magnify their noise, and the ringing beside a spike,
+/// into a wave as large as the spike's own.
 pub(super) fn curve(x: &mut [f64], gap: Range<usize>) {
-    let all = widened(&gap, (2 * gap.len()).div_ceil(3).max(SHORTEST_FLANK), x.len());
+    let reach = ((FLANK_SHARE * gap.len() as f64).ceil() as usize).max(SHORTEST_FLANK);
+    let all = widened(&gap, reach, x.len());
     let finite = |flank: Range<usize>| flank.filter(|&t| x[t].is_finite()).collect::<Vec<_>>();
     let flanks = [finite(all.start..gap.start), finite(gap.end..all.end)];
     if flanks.iter().any(|flank| flank.len() < SHORTEST_FLANK) {
