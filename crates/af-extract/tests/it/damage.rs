@@ -11,7 +11,6 @@ use crate::support::*;
 
 /// Of a damaged recording's result with the whole one's, away from the damage.
 const LEAST_CORRELATION: f64 = 0.93;
-const FS: f64 = 500.0;
 
 /// One strong source, which every method finds.
 fn ecg() -> Recording {

@@ -8,7 +8,6 @@ use af_linalg::{Matrix, Random, kernels, stats};
 
 use crate::support::*;
 
-pub(crate) const FS: f64 = 500.0;
 /// How the electrode on the left arm shows in the twelve leads.
 const LEFT_ARM: [f64; 12] = {
     let chest = -1.0 / 3.0;
@@ -17,29 +16,12 @@ const LEFT_ARM: [f64; 12] = {
 /// How a source somewhere in the body does.
 const FIELD: [f64; 12] = [0.8, -0.2, -1.0, -0.3, 0.9, -0.6, 0.5, -0.9, 0.3, 0.7, -0.4, 0.6];
 
-pub(crate) fn ecg() -> Recording {
-    simulate(|_| {}).recording
-}
-
-pub(crate) fn run(recording: &Recording) -> Extraction {
-    extract("joint-fit", recording).unwrap()
-}
-
 /// Adds a wave, given as a function of the time, with a lead pattern.
 fn plus(recording: &Recording, pattern: &[f64], wave: impl Fn(f64) -> f64) -> Recording {
     altered(recording, |x| {
         let wave: Vec<f64> = (0..x.cols()).map(|t| wave(t as f64 / recording.fs())).collect();
         x.iter_rows_mut().zip(pattern).for_each(|(row, &w)| kernels::add_scaled(row, w, &wave));
     })
-}
-
-/// Noise of this RMS through a filter.
-pub(crate) fn noise(filter: Filter, rms: f64, seed: u64) -> Vec<f64> {
-    let mut random = Random::new(seed);
-    let mut x = Matrix::from_fn(1, 5000, |_, _| random.normal());
-    filter.zero_phase_mirrored(&mut x, 500);
-    x.scale(rms / stats::rms(x.row(0)));
-    x.into_vec()
 }
 
 fn resampled(ecg: &Recording, fs: f64) -> Recording {
@@ -68,12 +50,6 @@ fn assert_repaired(disturbed: &Recording, clean: &Recording, warning: Option<&st
     let gain = size(&found).unwrap() / size(&expected).unwrap();
     assert!(likeness > 0.95 && (0.85..1.15).contains(&gain), "{likeness}, gain {gain}");
     found
-}
-
-#[track_caller]
-pub(crate) fn assert_not_good(result: &Extraction, reason: &str) {
-    assert_ne!(result.verdict, Verdict::Good);
-    assert!(codes(&result.reasons).contains(&reason), "{:?}", result.reasons);
 }
 
 /// A deflection of this width six times a second, as in a fibrillating atrium.

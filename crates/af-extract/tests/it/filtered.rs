@@ -4,7 +4,6 @@ use af_dsp::Filter;
 use af_extract::{Extractor, Options, Verdict};
 use af_linalg::{View, kernels};
 
-use crate::disturbances::{FS, assert_not_good, ecg, noise, run};
 use crate::support::*;
 
 #[test]

@@ -1,11 +1,13 @@
 //! Simulations and scores that the tests share.
 
 use af_dsp::Filter;
-use af_extract::{Extraction, Extractor, Notice, Options};
-use af_linalg::{Matrix, View};
+use af_extract::{Extraction, Extractor, Notice, Options, Verdict};
+use af_linalg::{Matrix, Random, View, stats};
 use af_record::Recording;
 use af_sim::{Simulated, Simulation};
 
+/// The rate of a default simulation.
+pub(crate) const FS: f64 = 500.0;
 pub(crate) const V1: usize = 6;
 
 pub(crate) fn simulate(change: impl FnOnce(&mut Simulation)) -> Simulated {
@@ -40,4 +42,27 @@ pub(crate) fn agreement(a: &[f64], b: &[f64], fs: f64) -> f64 {
 
 pub(crate) fn codes(notices: &[Notice]) -> Vec<&str> {
     notices.iter().map(|notice| notice.code.as_str()).collect()
+}
+
+pub(crate) fn ecg() -> Recording {
+    simulate(|_| {}).recording
+}
+
+pub(crate) fn run(recording: &Recording) -> Extraction {
+    extract("joint-fit", recording).unwrap()
+}
+
+/// Noise of this RMS through a filter.
+pub(crate) fn noise(filter: Filter, rms: f64, seed: u64) -> Vec<f64> {
+    let mut random = Random::new(seed);
+    let mut x = Matrix::from_fn(1, 5000, |_, _| random.normal());
+    filter.zero_phase_mirrored(&mut x, 500);
+    x.scale(rms / stats::rms(x.row(0)));
+    x.into_vec()
+}
+
+#[track_caller]
+pub(crate) fn assert_not_good(result: &Extraction, reason: &str) {
+    assert_ne!(result.verdict, Verdict::Good);
+    assert!(codes(&result.reasons).contains(&reason), "{:?}", result.reasons);
 }
